@@ -19,22 +19,26 @@ from numba.extending import intrinsic
 from shakefit.compiled import subkernel
 from shakefit.simulate.chunk import Chunk, simulate_chunk
 from shakefit.simulate.tuned import lanes, measuring, sites
+from shakefit.simulate.tuned.lanes import Lanes, Memory
+from shakefit.simulate.tuned.unrolling import unrolled
 from shakefit.study.loading import load_study
 
 STEPS = {
     "Oscillators, PGA and PGV": ["find_peaks"],
-    "Fourier transforms": ["add_filtered", "invert"],
+    "Fourier transforms": ["add_filtered"],
     "Noise and its envelope": ["group_noise"],
     "Subfaults' spectra and their grouping": ["subfault_power", "split_into_groups", "sum_power"],
     "Filters": ["fill_gain"],
-    "Arias intensity and durations": ["energy_and_spans"],
+    "Arias intensity and durations": ["stretches_of", "energy_and_spans"],
 }
 NAMES = [name for names in STEPS.values() for name in names]
 TICKS = np.zeros(len(NAMES))
 # The sums of N log2 N over the transforms, and of N over the records.
 WORK = np.zeros(2)
 # A real transform takes 2 N log2 N operations; an oscillator's step, 11 vector instructions.
-OPERATIONS_A_POINT, INSTRUCTIONS_A_STEP = 2.0, 11
+OPERATIONS_A_POINT, INSTRUCTIONS_A_STEP = 2.0, 6.5
+CHAINS = 12
+Chains = tuple[(Lanes,) * CHAINS]
 
 
 @intrinsic
@@ -74,8 +78,8 @@ def counted(name):
 
     @numba.njit
     def transform(*arguments):
-        size = 32 * arguments[0].order.size
-        add_at(work, size * np.log2(size))
+        size, is_last = arguments[0].size, arguments[-1]
+        add_at(work, (1 + is_last) * size * np.log2(size))
         return timed_step(*arguments)
 
     @numba.njit
@@ -86,16 +90,28 @@ def counted(name):
     return transform if is_transform else recursion if is_recursion else timed_step
 
 
+@unrolled
+def loaded(array: Memory) -> Chains:
+    return tuple(array[at] for at in range(CHAINS))
+
+
+@unrolled
+def multiplied(chains: Chains, x: Lanes) -> Chains:
+    return tuple(chain * x + x for chain in chains)
+
+
+@unrolled
+def keep(chains: Chains, array: Memory) -> None:
+    array[0] = sum(chains[1:], chains[0])
+
+
 @numba.njit
 def multiply_adds(count, out):
-    x = lanes.load(out, 0)
-    a, b, c, d, e, f = x, x + x, x * x, x + x + x, x * x + x, x * x * x
-    g, h, i, j, k, m = a + b, b + c, c + d, d + e, e + f, f + a
+    chains = loaded(out)
     for _ in range(count):
-        a, b, c, d, e, f = a * x + x, b * x + x, c * x + x, d * x + x, e * x + x, f * x + x
-        g, h, i, j, k, m = g * x + x, h * x + x, i * x + x, j * x + x, k * x + x, m * x + x
-    lanes.store(out, 0, a + b + c + d + e + f + g + h + i + j + k + m)
-    return 12 * count
+        chains = multiplied(chains, out[0])
+    keep(chains, out)
+    return CHAINS * count
 
 
 @numba.njit
@@ -104,9 +120,9 @@ def now():
 
 
 def seconds_an_instruction():
-    multiply_adds(1, np.full(16, 0.5, np.float32))
+    multiply_adds(1, np.full(32, 0.5, np.float32))
     start = time.process_time()
-    count = multiply_adds(20_000_000, np.full(16, 0.5, np.float32))
+    count = multiply_adds(20_000_000, np.full(32, 0.5, np.float32))
     return (time.process_time() - start) / count
 
 

@@ -23,7 +23,7 @@ _OPTIONS = {
     # Every fast-math licence except those that assume away NaN and infinity.
     "fastmath": {"contract", "reassoc", "arcp", "nsz", "afn"},
 }
-_COMPILES = re.compile(r"^(from|import) (numba|shakefit\.compiled)\b", re.MULTILINE)
+_COMPILES = re.compile(r"^(from|import) (numba|shakefit\.(compiled|[\w.]+\.lanes))\b", re.MULTILINE)
 
 
 def kernel(function: Function) -> Function:
@@ -74,6 +74,11 @@ class _QuickCache(_Cache):
 def subkernel(function: Function) -> Function:
     """A part of a `kernel`, cached with it rather than alone."""
     return cast(Function, numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+
+def plain_loop(function: Function) -> Function:
+    """A `subkernel` that makes no array, and so need not count references to those it is given."""
+    return cast(Function, numba.njit(no_cfunc_wrapper=True, _nrt=False, **_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from shakefit.errors import InputError
 from shakefit.measures import names
-from shakefit.simulate.events import StudyEvent, from_top_centre, simulate_event, study_event
+from shakefit.simulate.events import StudyEvent, from_top_centre, simulate_event, study_events
 from shakefit.study.layout import Stations
 from shakefit.study.schema import Study
 
@@ -65,7 +65,7 @@ def chunks_at(study: Study, branch: str, index: int) -> Iterator[Chunk]:
 def simulate_chunk(study: Study, chunk: Chunk) -> pd.DataFrame:
     """One row an event and site."""
     stations = study.sites.stations(study.branch(chunk.branch).fault)
-    events = (study_event(study, chunk.branch, chunk.magnitude, index) for index in chunk.events)
+    events = study_events(study, chunk.branch, chunk.magnitude, chunk.events)
     parts = {event.name: _event_columns(study, event, stations) for event in events}
     numbers = {
         column: np.concatenate([part[column] for part in parts.values()])

@@ -1,6 +1,7 @@
 """The random events of a study: their seeds, faults, hypocentres and sites."""
 
 import zlib
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,14 +35,23 @@ def study_event(study: Study, branch: str, magnitude: float, index: int) -> Stud
 
     Its random numbers depend on the seed, the seed name, the magnitude and the index alone.
     """
+    return next(study_events(study, branch, magnitude, [index]))
+
+
+def study_events(
+    study: Study, branch: str, magnitude: float, indices: Iterable[int]
+) -> Iterator[StudyEvent]:
+    """`study_event` for each index."""
     # Shifted, as seeds cannot be negative and magnitudes can.
     magnitude_key = round((magnitude + 10) * 10_000)
     branch_key = zlib.crc32(study.seed_name(branch).encode())
-    seed = (*divmod(study.seed, 2**32), branch_key, magnitude_key, index)
     settings = study.branch(branch)
-    rupture = draw_rupture(settings, settings.model(magnitude), np.random.default_rng((*seed, 1)))
-    name = event_name(magnitude, index)
-    return StudyEvent(name, rupture, (*seed, 2), settings.site, settings.source.pulse)
+    model = settings.model(magnitude)
+    for index in indices:
+        seed = (*divmod(study.seed, 2**32), branch_key, magnitude_key, index)
+        rupture = draw_rupture(settings, model, np.random.default_rng((*seed, 1)))
+        name = event_name(magnitude, index)
+        yield StudyEvent(name, rupture, (*seed, 2), settings.site, settings.source.pulse)
 
 
 def event_name(magnitude: float, index: int) -> str:

@@ -1,49 +1,50 @@
-"""float32 exp, log, sine and cosine as inline polynomials, good to about 1e-6.
+"""exp, log, sine and cosine of vector lanes, as polynomials that are good to about 1e-6.
 
-A call to the C library stops a loop from vectorising, and costs ten times as much.
+A call to the C library takes one value at a time, and ten times as long for it. The polynomials of
+the last three interpolate them at Chebyshev points.
 """
 
-import numpy as np
+import math
 
-from shakefit.compiled import subkernel
+from shakefit.simulate.tuned.lanes import Lanes
 
-f32 = np.float32
-LN2 = np.log(2.0)
-# Results stay far enough above the subnormal numbers, which are slow, to be multiplied.
 LEAST_EXPONENT = -50.0
+"""Results stay far enough above the subnormal numbers, which are slow, to be multiplied."""
+
+_LN2 = math.log(2)
+# Adding this rounds a float32 to a whole number, which is left in its lowest bits.
+_ROUNDER = 1.5 * 2**23
+_ROOT_HALF_BITS, _EXPONENT_BITS = 0x3F3504F3, -(2**23)
+_EXP = [1 / math.factorial(n) for n in range(7)]
+_LOG = [1.00000103, -0.500008774, 0.333135633, -0.249203363, 0.205254436, -0.185738401, 0.116578061]
+_SINE = [0.999999937, -0.166666207, 8.33278847e-3, -1.98175451e-4, 2.70873177e-6, -2.06941101e-8]
+_COSINE = [0.9999992, -0.499994158, 4.16597332e-2, -1.38586635e-3, 2.42014793e-5, -2.19670447e-7]
 
 
-@subkernel
-def exp(x: np.float32) -> np.float32:
+def exp(x: Lanes) -> Lanes:
     """e^x for x up to 80; x is taken as at least LEAST_EXPONENT."""
-    x = x if x > f32(LEAST_EXPONENT) else f32(LEAST_EXPONENT)
-    twos = np.floor(x * f32(1 / LN2) + f32(0.5))
-    r = x - twos * f32(LN2)
-    tail = f32(1 / 6) + r * (f32(1 / 24) + r * (f32(1 / 120) + r * f32(1 / 720)))
-    scale = np.int32((np.int32(twos) + 127) << 23).view(np.float32)
-    return scale * (f32(1) + r * (f32(1) + r * (f32(0.5) + r * tail)))
+    x = x.at_least(LEAST_EXPONENT)
+    twos = x * (1 / _LN2) + _ROUNDER
+    mantissa = _polynomial(x - (twos - _ROUNDER) * _LN2, _EXP)
+    return (mantissa.bits() + (twos.bits() << 23)).as_bits()
 
 
-@subkernel
-def log(x: np.float32) -> np.float32:
-    """ln x for positive, normal x, by the series of artanh on a mantissa near 1."""
-    bits = f32(x).view(np.int32)
-    twos = np.int32(np.int32(bits - 0x3F3504F3) >> 23)  # The constant is sqrt(1/2).
-    mantissa = np.int32(bits - (twos << 23)).view(np.float32)
-    s = (mantissa - f32(1)) / (mantissa + f32(1))
-    s2 = s * s
-    return f32(twos) * f32(LN2) + s * (
-        f32(2) + s2 * (f32(2 / 3) + s2 * (f32(0.4) + s2 * f32(2 / 7)))
-    )
+def log(x: Lanes, times: float = 1.0, unit_power: int = 0) -> Lanes:
+    """times ln(x / 2^unit_power), for positive, normal x."""
+    twos = (x.bits() - (_ROOT_HALF_BITS + (unit_power << 23))) & _EXPONENT_BITS
+    rest = (x.bits() - twos).as_bits() * 2.0**-unit_power - 1
+    whole = twos.real() * (times * _LN2 / 2**23)
+    return whole + rest * _polynomial(rest, [times * term for term in _LOG])
 
 
-@subkernel
-def sine_cosine(angle: np.float32) -> tuple[np.float32, np.float32]:
-    """For angles from -pi to pi, by the series of the half angle."""
-    h = f32(0.5) * angle
-    q = h * h
-    s = f32(1 / 362880) - q * f32(1 / 39916800)
-    s = h * (f32(1) + q * (f32(-1 / 6) + q * (f32(1 / 120) + q * (f32(-1 / 5040) + q * s))))
-    c = f32(1 / 40320) - q * f32(1 / 3628800)
-    c = f32(1) + q * (f32(-0.5) + q * (f32(1 / 24) + q * (f32(-1 / 720) + q * c)))
-    return f32(2) * s * c, f32(1) - f32(2) * s * s
+def sine_cosine(angle: Lanes) -> tuple[Lanes, Lanes]:
+    """For angles from -pi to pi."""
+    square = angle * angle
+    return angle * _polynomial(square, _SINE), _polynomial(square, _COSINE)
+
+
+def _polynomial(x: Lanes, terms: list[float]) -> Lanes:
+    value = x * terms[-1] + terms[-2]
+    for term in reversed(terms[:-2]):
+        value = value * x + term
+    return value

@@ -1,28 +1,22 @@
-"""Sixteen complex Fourier transforms at once, in place, by decimation in frequency.
+"""Sixteen complex Fourier transforms at once, in place.
 
 An array holds rows of ROW values: 16 real parts, then 16 imaginary ones. Each lane is transformed
-along the rows. The results are left out of order, as `digit_order` says.
+along the rows. The frequencies are out of order, as `digit_order` says.
 """
 
 import numpy as np
 
 from shakefit.arrays import Ints, Singles
-from shakefit.compiled import inlined, subkernel
-from shakefit.simulate.tuned.lanes import (
-    WIDTH,
-    Lanes,
-    as_complex,
-    load_complex,
-    over_i,
-    splat,
-    spread,
-    store_complex,
-)
+from shakefit.compiled import plain_loop
+from shakefit.simulate.tuned.butterflies import Complex, dft, inverse_dft
+from shakefit.simulate.tuned.lanes import WIDTH, Memory, Place
+from shakefit.simulate.tuned.unrolling import unrolled
 
 ROW = 2 * WIDTH
-_SINE_45, _SINE_60 = np.sin(np.pi / 4), np.sin(np.pi / 3)
-_COSINE_72, _COSINE_144 = np.cos(0.4 * np.pi), np.cos(0.8 * np.pi)
-_SINE_72, _SINE_144 = np.sin(0.4 * np.pi), np.sin(0.8 * np.pi)
+# The rows that the first-level cache holds, with room to spare.
+_CACHED_ROWS = 256
+_LAST = 16
+_Butterfly = tuple[Memory, Place, Place, Memory, Place]
 
 
 def roots_of_unity(count: int) -> Singles:
@@ -30,23 +24,23 @@ def roots_of_unity(count: int) -> Singles:
     return np.exp(-2j * np.pi * np.arange(count) / count).astype(np.complex64).view(np.float32)
 
 
-def radices(count: int) -> Ints:
+def radices(count: int) -> list[int]:
     """The passes of a transform of `count` rows, which has no prime factor above 5.
 
-    A pass of 8 can only be the last, which needs no roots of unity.
+    A pass of 16 can only be the last, which needs no roots of unity.
     """
-    found = [8] if count % 8 == 0 else []
-    count //= 8 ** len(found)
-    for radix in (4, 2, 3, 5):
+    found = [_LAST] if count % _LAST == 0 else []
+    count //= _LAST ** len(found)
+    for radix in (8, 4, 2, 3, 5):
         while count % radix == 0:
             found.insert(0, radix)
             count //= radix
     assert count == 1
-    return np.array(found, np.int64)
+    return found
 
 
 def digit_order(count: int) -> Ints:
-    """The row that holds each frequency after `transform`."""
+    """The row that holds each frequency."""
     frequency, row, span = np.arange(count), np.zeros(count, np.int64), count
     for radix in radices(count):
         span //= radix
@@ -55,92 +49,69 @@ def digit_order(count: int) -> Ints:
     return row
 
 
-@subkernel
-def transform(rows: Singles, passes: Ints, roots: Singles) -> None:
-    """The forward transform of as many rows as there are `roots`."""
-    end, parts = roots.size * WIDTH, 1
-    for radix in passes:
-        # Each part becomes `radix` parts, `gap` apart.
-        gap = end // (parts * radix)
-        for start in range(0, end, radix * gap):
-            root = int(np.int64(0))  # A literal would compile each pass once more.
-            for at in range(start, start + gap, ROW):
-                if radix == 8:
-                    _eight(rows, at)
+def schedule(count: int) -> Ints:
+    """Rows of (radix, gap, start, stop), so ordered that a part is finished while it is cached."""
+
+    def sweeps(start: int, stop: int, passes: list[int]) -> list[tuple[int, int, int, int]]:
+        gaps = (stop - start) // np.cumprod(passes, dtype=int)
+        whole = [(radix, gap, start, stop) for radix, gap in zip(passes, gaps, strict=True)]
+        if stop - start <= _CACHED_ROWS * ROW:
+            return whole
+        parts = (sweeps(at, at + gaps[0], passes[1:]) for at in range(start, stop, gaps[0]))
+        return sum(parts, whole[:1])
+
+    return np.array(sweeps(0, count * ROW, radices(count)), np.int64).reshape(-1, 4)
+
+
+@plain_loop
+def transform(rows: Singles, sweeps: Ints, roots: Singles, is_inverse: np.bool_) -> None:
+    """Transform as many rows as there are `roots`, by decimation in frequency; or undo that.
+
+    The inverse is too large by a factor of the number of rows.
+    """
+    for turn in range(len(sweeps)):
+        sweep = sweeps[len(sweeps) - 1 - turn if is_inverse else turn]
+        radix, gap = sweep[0], sweep[1]
+        step = roots.size * ROW // (radix * gap)
+        for part in range(sweep[2], sweep[3], radix * gap):
+            for index in range(gap // ROW):
+                butterfly = rows, part + index * ROW, gap, roots, index * step
+                if radix == _LAST:
+                    _back(_LAST, butterfly) if is_inverse else _forward(_LAST, butterfly)
+                elif radix == 8:
+                    _back(8, butterfly) if is_inverse else _forward(8, butterfly)
                 elif radix == 4:
-                    _four(rows, at, gap, roots, root)
+                    _back(4, butterfly) if is_inverse else _forward(4, butterfly)
                 elif radix == 2:
-                    _two(rows, at, gap, roots, root)
+                    _back(2, butterfly) if is_inverse else _forward(2, butterfly)
                 elif radix == 3:
-                    _three(rows, at, gap, roots, root)
+                    _back(3, butterfly) if is_inverse else _forward(3, butterfly)
                 else:
-                    _five(rows, at, gap, roots, root)
-                root += 2 * parts
-        parts *= radix
+                    _back(5, butterfly) if is_inverse else _forward(5, butterfly)
 
 
-@inlined
-def _store_turned(rows: Singles, at: int, roots: Singles, root: int, value: Lanes) -> None:
-    store_complex(rows, at, as_complex(spread(roots, root), spread(roots, root + 1)) * value)
+@unrolled
+def _forward(radix: int, butterfly: _Butterfly) -> None:
+    rows, places, roots = _laid_out(radix, *butterfly)
+    sums = dft([Complex.load(rows, at) for at in places])
+    for at, value, root in zip(places, sums, roots, strict=True):
+        (value * root if root else value).store(rows, at)
 
 
-@inlined
-def _four_points(a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> tuple[Lanes, ...]:
-    side = over_i(b - d)
-    return (a + c) + (b + d), (a - c) + side, (a + c) - (b + d), (a - c) - side
+@unrolled
+def _back(radix: int, butterfly: _Butterfly) -> None:
+    rows, places, roots = _laid_out(radix, *butterfly)
+    values = zip((Complex.load(rows, at) for at in places), roots, strict=True)
+    sums = inverse_dft([value * root.conjugate() if root else value for value, root in values])
+    for at, value in zip(places, sums, strict=True):
+        value.store(rows, at)
 
 
-@inlined
-def _two(rows: Singles, at: int, gap: int, roots: Singles, root: int) -> None:
-    a, b = load_complex(rows, at), load_complex(rows, at + gap)
-    store_complex(rows, at, a + b)
-    _store_turned(rows, at + gap, roots, root, a - b)
-
-
-@inlined
-def _three(rows: Singles, at: int, gap: int, roots: Singles, root: int) -> None:
-    a, b, c = load_complex(rows, at), load_complex(rows, at + gap), load_complex(rows, at + 2 * gap)
-    middle, side = a - splat(0.5) * (b + c), splat(_SINE_60) * over_i(b - c)
-    store_complex(rows, at, a + (b + c))
-    _store_turned(rows, at + gap, roots, root, middle + side)
-    _store_turned(rows, at + 2 * gap, roots, 2 * root, middle - side)
-
-
-@inlined
-def _four(rows: Singles, at: int, gap: int, roots: Singles, root: int) -> None:
-    a, b = load_complex(rows, at), load_complex(rows, at + gap)
-    sums = _four_points(a, b, load_complex(rows, at + 2 * gap), load_complex(rows, at + 3 * gap))
-    store_complex(rows, at, sums[0])
-    for k in range(1, 4):
-        _store_turned(rows, at + k * gap, roots, k * root, sums[k])
-
-
-@inlined
-def _five(rows: Singles, at: int, gap: int, roots: Singles, root: int) -> None:
-    a, b, c = load_complex(rows, at), load_complex(rows, at + gap), load_complex(rows, at + 2 * gap)
-    d, e = load_complex(rows, at + 3 * gap), load_complex(rows, at + 4 * gap)
-    near = a + splat(_COSINE_72) * (b + e) + splat(_COSINE_144) * (c + d)
-    far = a + splat(_COSINE_144) * (b + e) + splat(_COSINE_72) * (c + d)
-    side = over_i(splat(_SINE_72) * (b - e) + splat(_SINE_144) * (c - d))
-    wide = over_i(splat(_SINE_144) * (b - e) - splat(_SINE_72) * (c - d))
-    store_complex(rows, at, a + (b + e) + (c + d))
-    _store_turned(rows, at + gap, roots, root, near + side)
-    _store_turned(rows, at + 2 * gap, roots, 2 * root, far + wide)
-    _store_turned(rows, at + 3 * gap, roots, 3 * root, far - wide)
-    _store_turned(rows, at + 4 * gap, roots, 4 * root, near - side)
-
-
-@inlined
-def _eight(rows: Singles, at: int) -> None:
-    even, (a, b, c, d) = _every_other(rows, at), _every_other(rows, at + ROW)
-    half = splat(_SINE_45)
-    odd = a, half * (b + over_i(b)), over_i(c), half * (over_i(d) - d)
-    for k in range(4):
-        store_complex(rows, at + k * ROW, even[k] + odd[k])
-        store_complex(rows, at + (k + 4) * ROW, even[k] - odd[k])
-
-
-@inlined
-def _every_other(rows: Singles, at: int) -> tuple[Lanes, ...]:
-    a, b = load_complex(rows, at), load_complex(rows, at + 2 * ROW)
-    return _four_points(a, b, load_complex(rows, at + 4 * ROW), load_complex(rows, at + 6 * ROW))
+def _laid_out(
+    radix: int, rows: Memory, at: Place, gap: Place, roots: Memory, root: Place
+) -> tuple[Memory, list[Place], list[Complex | None]]:
+    """The places of a butterfly's rows, and the root of unity of each unless it is 1."""
+    if radix == _LAST:
+        return rows, [at + k * ROW for k in range(radix)], [None] * radix
+    turns = [Complex(roots.spread(root * k), roots.spread(root * k + 1)) for k in range(1, radix)]
+    return rows, [at + gap * k for k in range(radix)], [None, *turns]

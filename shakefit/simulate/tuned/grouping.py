@@ -6,13 +6,15 @@ mean Arias intensity is exact at every time. What is approximate is a member's s
 frequency; groups are split until that error is small.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from shakefit.arrays import Floats, Ints, Singles
-from shakefit.compiled import inlined, subkernel
-from shakefit.simulate.tuned.elementary import exp, f32
-from shakefit.simulate.tuned.filters import Filters
-from shakefit.simulate.tuned.lanes import use_widest_vectors
+from shakefit.compiled import inlined, plain_loop, subkernel
+from shakefit.simulate.tuned.elementary import exp
+from shakefit.simulate.tuned.lanes import WIDTH, Lanes, Memory, Place
+from shakefit.simulate.tuned.unrolling import aligned, fill, same, total, unrolled
 
 SHAPE_TOLERANCE = 0.04
 """Rms relative error of the subfaults' amplitudes, weighted by power, at the probe frequencies."""
@@ -20,97 +22,159 @@ SHAPE_TOLERANCE = 0.04
 MAX_GROUPS = 24
 # The probes: the lowest frequency, and those below which these shares of the energy lie.
 _PROBE_SHARES = (0.0, 0.1, 0.98)
+# The columns of `Groups.terms`: by probe, the power and sqrt(power x energy); then the energy.
+_POWER, _ROOT, _ENERGY, _COLUMNS = 0, 3, 6, 8
+
+
+class Groups(NamedTuple):
+    """One site's subfaults. Arrays by node are as long as `summed`, a multiple of WIDTH."""
+
+    power: Singles  # flat [subfault, node]
+    summed: Singles  # the power of all subfaults, or of one group
+    energy: Floats
+    order: Ints  # the subfaults, group by group
+    spans: Ints  # where each group starts and stops in `order`
+    terms: Floats  # by subfault
+    sums: Floats  # of the terms, by group
 
 
 @subkernel
-def subfault_power(filters: Filters, beyond_km: Floats, gain: Floats, power: Singles) -> None:
-    """power[subfault, node] = gain^2 x corner_power x exp(-2 decay x beyond_km)."""
-    use_widest_vectors()
-    decay = np.empty(filters.decay_per_km.size, np.float32)
-    for node in range(decay.size):
-        decay[node] = -2 * filters.decay_per_km[node]
+def room_for_groups(subfaults: int, nodes: int) -> Groups:
+    """Empty arrays, for a multiple of WIDTH nodes."""
+    return Groups(
+        aligned(subfaults * nodes),
+        aligned(nodes),
+        np.empty(subfaults),
+        np.empty(2 * subfaults, np.int64),
+        np.empty((MAX_GROUPS, 2), np.int64),
+        np.zeros((subfaults, _COLUMNS)),
+        np.empty((MAX_GROUPS, _COLUMNS)),
+    )
+
+
+@plain_loop
+def subfault_power(
+    corner_power: Singles,
+    corner_class: Ints,
+    ln_power_per_km: Singles,
+    beyond_km: Floats,
+    gain: Floats,
+    weight: Singles,
+    groups: Groups,
+) -> None:
+    """power = gain^2 x corner_power x exp(ln_power_per_km x beyond_km), and its sums."""
+    power, summed = groups.power, groups.summed
+    for node in range(0, summed.size, WIDTH):
+        fill(summed, node, 0.0)
     for subfault in range(gain.size):
-        row, corner = power[subfault], filters.corner_power[filters.corner_class[subfault]]
-        distance, weight = f32(beyond_km[subfault]), f32(gain[subfault] ** 2)
-        for node in range(decay.size):
-            row[node] = weight * corner[node] * exp(decay[node] * distance)
+        row, corner = subfault * summed.size, corner_class[subfault] * summed.size
+        distance, level, energy = same(beyond_km[subfault]), same(gain[subfault] ** 2), same(0.0)
+        for node in range(0, summed.size, WIDTH):
+            shape = _shape(corner_power, corner + node, level, ln_power_per_km, node, distance)
+            energy = _enter(shape, power, row + node, summed, weight, node, energy)
+        groups.energy[subfault] = total(energy)
 
 
-@subkernel
-def sum_power(power: Singles, group_of: Ints, group: int, total: Singles) -> None:
-    """The power of one group at each node."""
-    use_widest_vectors()
-    total[:] = 0
-    for subfault in range(group_of.size):
-        if group_of[subfault] == group:
-            row = power[subfault]
-            for node in range(total.size):
-                total[node] += row[node]
+@unrolled
+def _shape(
+    corner_power: Memory, at: Place, level: Lanes, per_km: Memory, node: Place, distance: Lanes
+) -> Lanes:
+    return level * corner_power[at] * exp(per_km[node] * distance)
 
 
-@subkernel
-def split_into_groups(power: Singles, weight: Singles, energy: Floats, group_of: Ints) -> int:
-    """Fill each subfault's energy (its power summed with `weight`) and group; count the groups."""
-    for subfault in range(energy.size):
-        row, summed = power[subfault], f32(0)
-        for node in range(weight.size):
-            summed += row[node] * weight[node]
-        energy[subfault] = summed
-        group_of[subfault] = 0
+@unrolled
+def _enter(
+    shape: Lanes, power: Memory, at: Place, summed: Memory, weight: Memory, node: Place, sums: Lanes
+) -> Lanes:
+    power[at], summed[node] = shape, summed[node] + shape
+    return sums + shape * weight[node]
 
-    probes = _probe_nodes(power, weight, group_of)
-    for groups in range(1, MAX_GROUPS):
-        worst, worst_group, worst_node, worst_ratio = SHAPE_TOLERANCE**2, -1, 0, 0.0
-        for node in probes:
-            error, group, ratio = _shape_error(power, node, energy, group_of, groups)
+
+@plain_loop
+def sum_power(groups: Groups, members: Ints) -> None:
+    """Let `summed` be the power of these subfaults."""
+    power, summed = groups.power, groups.summed
+    for node in range(0, summed.size, WIDTH):
+        sums = same(0.0)
+        for subfault in members:
+            sums = _add(sums, power, subfault * summed.size + node)
+        fill(summed, node, sums)
+
+
+@unrolled
+def _add(sums: Lanes, array: Memory, at: Place) -> Lanes:
+    return sums + array[at]
+
+
+@plain_loop
+def split_into_groups(groups: Groups, weight: Singles) -> int:
+    """Fill `order` and `spans`, given the power, its sum and the energy. Count the groups."""
+    subfaults, terms = groups.energy.size, groups.terms
+    for subfault in range(subfaults):
+        groups.order[subfault] = subfault
+    groups.spans[0, 0], groups.spans[0, 1] = 0, subfaults
+    if subfaults == 1:
+        return 1
+    _fill_terms(groups, weight)
+    _sum_terms(groups, 0)
+    for count in range(1, MAX_GROUPS):
+        worst, parted, worst_probe = SHAPE_TOLERANCE**2, -1, 0
+        for probe in range(len(_PROBE_SHARES)):
+            error, group = _shape_error(groups.sums, count, probe)
             if error > worst:
-                worst, worst_group, worst_node, worst_ratio = error, group, node, ratio
-        if worst_group < 0:
-            return groups
-        for subfault in range(energy.size):
-            if (
-                group_of[subfault] == worst_group
-                and power[subfault, worst_node] > worst_ratio * energy[subfault]
-            ):
-                group_of[subfault] = groups
+                worst, parted, worst_probe = error, group, probe
+        if parted < 0:
+            return count
+        # The members with more than their share of power at that probe form the new group.
+        ratio = groups.sums[parted, _POWER + worst_probe] / groups.sums[parted, _ENERGY]
+        kept, stop, moved = groups.spans[parted, 0], groups.spans[parted, 1], subfaults
+        for subfault in groups.order[kept:stop]:
+            moves = terms[subfault, _POWER + worst_probe] > ratio * terms[subfault, _ENERGY]
+            groups.order[kept], groups.order[moved] = subfault, subfault
+            kept, moved = kept + 1 - moves, moved + moves
+        for place in range(kept, stop):
+            groups.order[place] = groups.order[subfaults + place - kept]
+        groups.spans[parted, 1], groups.spans[count, 0], groups.spans[count, 1] = kept, kept, stop
+        _sum_terms(groups, parted)
+        _sum_terms(groups, count)
     return MAX_GROUPS
 
 
 @inlined
-def _probe_nodes(power: Singles, weight: Singles, one_group: Ints) -> Ints:
-    below = np.empty(weight.size, np.float32)
-    sum_power(power, one_group, one_group[0], below)
-    running = f32(0)
+def _fill_terms(groups: Groups, weight: Singles) -> None:
+    summed, terms, whole = groups.summed, groups.terms, np.float32(0)
     for node in range(weight.size):
-        running += below[node] * weight[node]
-        below[node] = running
-    probes = np.empty(len(_PROBE_SHARES), np.int64)
-    for index, share in enumerate(_PROBE_SHARES):
-        node = 0
-        while node < weight.size - 1 and below[node] < share * running:
+        whole += summed[node] * weight[node]
+    node, below = 0, summed[0] * weight[0]
+    for probe, share in enumerate(_PROBE_SHARES):
+        while node < weight.size - 1 and below < share * whole:
             node += 1
-        probes[index] = node
-    return probes
+            below += summed[node] * weight[node]
+        for subfault in range(groups.energy.size):
+            power, energy = groups.power[subfault * summed.size + node], groups.energy[subfault]
+            terms[subfault, _POWER + probe], terms[subfault, _ENERGY] = power, energy
+            terms[subfault, _ROOT + probe] = np.sqrt(power * energy)
+
+
+@plain_loop
+def _sum_terms(groups: Groups, group: int) -> None:
+    terms, sums = groups.terms, groups.sums[group]
+    sums[:] = 0
+    for subfault in groups.order[groups.spans[group, 0] : groups.spans[group, 1]]:
+        for column in range(_COLUMNS):
+            sums[column] += terms[subfault, column]
 
 
 @inlined
-def _shape_error(
-    power: Singles, node: int, energy: Floats, group_of: Ints, groups: int
-) -> tuple[float, int, float]:
-    """The squared error at a node, the group with most of it, and that group's power / energy."""
-    sums = np.zeros((groups, 3))
-    for subfault in range(energy.size):
-        group = group_of[subfault]
-        sums[group, 0] += power[subfault, node]
-        sums[group, 1] += energy[subfault]
-        sums[group, 2] += np.sqrt(power[subfault, node] * energy[subfault])
+def _shape_error(sums: Floats, count: int, probe: int) -> tuple[float, int]:
+    """The squared error at a probe, and the group with most of it."""
     total_error, total_power, worst, worst_group = 0.0, 0.0, -1.0, 0
-    for group in range(groups):
-        group_power, group_energy = sums[group, 0], max(sums[group, 1], 1e-300)
+    for group in range(count):
+        power, energy = sums[group, _POWER + probe], max(sums[group, _ENERGY], 1e-300)
         # The sum over members of (sqrt(power) - sqrt(energy x group power / group energy))^2.
-        error = 2 * (group_power - sums[group, 2] * np.sqrt(group_power / group_energy))
+        error = 2 * (power - sums[group, _ROOT + probe] * np.sqrt(power / energy))
         total_error += error
-        total_power += group_power
+        total_power += power
         if error > worst:
             worst, worst_group = error, group
-    return total_error / total_power, worst_group, sums[worst_group, 0] / sums[worst_group, 1]
+    return total_error / total_power, worst_group

@@ -1,275 +1,229 @@
-"""Numba types of sixteen float32 values, real or complex, that live in vector registers.
+"""Sixteen numbers in a vector register, as `unrolled` functions see them.
 
-Compilers do not vectorise a recursion in time across oscillators, or a Fourier transform across
-its interleaved parts. LLVM maps these types onto whatever vector unit the machine has. They use
-numba's low-level extension interface, which is why pyproject.toml bounds numba's version.
-
-Arrays are flat and contiguous float32, and no place in them is checked.
+Each operation leaves an instruction, which LLVM maps onto whatever vector unit the machine has.
+Arrays are flat and contiguous, and no place in them is checked.
 """
 
-import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import Any
 
 from llvmlite import ir
-from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 WIDTH = 16
-Lanes = Any
-"""For annotations: such values exist only in compiled code."""
+VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
 
-_VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
-_INTEGERS = ir.VectorType(ir.IntType(32), WIDTH)
-_PAIR = ir.ArrayType(_VECTOR, 2)
-_FLAT = types.Array(types.float32, 1, "C")
-# Lets a product and a sum fuse, and allows no other reordering.
-_FUSE = ("contract",)
+_INT32, _INT64 = (ir.VectorType(ir.IntType(bits), WIDTH) for bits in (32, 64))
+# Numba lets LLVM reorder any arithmetic that has no flags of its own.
+_AS_WRITTEN = ("nsz",)
+_LARGER_MAGNITUDE, _USUAL_ROUNDING = cgutils.int32_t(0b1011), cgutils.int32_t(4)
 
 
-class _LanesType(types.Type):
-    pass
+@dataclass(frozen=True)
+class Lanes:
+    """WIDTH float32 values. A product remembers its `factors`, to be fused with a sum."""
+
+    builder: Any
+    value: Any
+    factors: tuple[Any, Any] | None = None
+
+    def __add__(self, other: "Lanes | float") -> "Lanes":
+        other = self._as_lanes(other)
+        if other.factors:
+            return self._call("llvm.fmuladd.v16f32", *other.factors, self.value)
+        if self.factors:
+            return other + self
+        return Lanes(self.builder, self.builder.fadd(self.value, other.value, flags=_AS_WRITTEN))
+
+    def __neg__(self) -> "Lanes":
+        negated = self.factors and (self.builder.fneg(self.factors[0]), self.factors[1])
+        return Lanes(self.builder, self.builder.fneg(self.value), negated)
+
+    def __sub__(self, other: "Lanes | float") -> "Lanes":
+        return self + -other
+
+    def __mul__(self, other: "Lanes | float") -> "Lanes":
+        factors = self.value, self._as_lanes(other).value
+        return Lanes(self.builder, self.builder.fmul(*factors, flags=_AS_WRITTEN), factors)
+
+    def __abs__(self) -> "Lanes":
+        return self._call("llvm.fabs.v16f32", self.value)
+
+    def sqrt(self) -> "Lanes":
+        """Each lane's square root."""
+        return self._call("llvm.sqrt.v16f32", self.value)
+
+    def at_least(self, other: "Lanes | float") -> "Lanes":
+        """The larger of the two in each lane."""
+        return self._chosen(">", other)
+
+    def at_most(self, other: "Lanes | float") -> "Lanes":
+        """The smaller of the two in each lane."""
+        return self._chosen("<", other)
+
+    def raised_to(self, other: "Lanes") -> "Lanes":
+        """max(self, |other|), where no lane of this is negative."""
+        if not self.builder.has_avx512:
+            return self.at_least(abs(other))
+        settings = _LARGER_MAGNITUDE, self.value, ir.IntType(WIDTH)(-1), _USUAL_ROUNDING
+        return self._call("llvm.x86.avx512.mask.range.ps.512", self.value, other.value, *settings)
+
+    def shuffled(self, other: "Lanes", order: Iterable[int]) -> "Lanes":
+        """These lanes of the two vectors, laid end to end."""
+        mixed = self.builder.shuffle_vector(self.value, other.value, _INT32(list(order)))
+        return Lanes(self.builder, mixed)
+
+    def folded(self, join: Callable[["Lanes", "Lanes"], "Lanes"]) -> Any:
+        """The float32 that is left when all the lanes are joined."""
+        lanes = self
+        for apart in (8, 4, 2, 1):
+            lanes = join(lanes, lanes.shuffled(lanes, (lane ^ apart for lane in range(WIDTH))))
+        return self.builder.extract_element(lanes.value, cgutils.int32_t(0))
+
+    def counting(self) -> "Lanes":
+        """0, 1, 2 and so on."""
+        return Lanes(self.builder, VECTOR([float(lane) for lane in range(WIDTH)]))
+
+    def truncated(self) -> "Wholes":
+        """The whole part of each lane."""
+        return Wholes(self.builder, self.builder.fptosi(self.value, _INT32))
+
+    def bits(self) -> "Wholes":
+        """The same bits, as int32."""
+        return Wholes(self.builder, self.builder.bitcast(self.value, _INT32))
+
+    def _as_lanes(self, other: "Lanes | float") -> "Lanes":
+        return other if isinstance(other, Lanes) else Lanes(self.builder, VECTOR(float(other)))
+
+    def _chosen(self, comparison: str, other: "Lanes | float") -> "Lanes":
+        both = self.value, self._as_lanes(other).value
+        wanted = self.builder.fcmp_ordered(comparison, *both)
+        return Lanes(self.builder, self.builder.select(wanted, *both))
+
+    def _call(self, name: str, *values: Any) -> "Lanes":
+        kind = ir.FunctionType(VECTOR, [value.type for value in values])
+        function = cgutils.get_or_insert_function(self.builder.module, kind, name)
+        return Lanes(self.builder, self.builder.call(function, values))
 
 
-_REAL, _COMPLEX = _LanesType("RealLanes"), _LanesType("ComplexLanes")
+@dataclass(frozen=True)
+class Wholes:
+    """One int64, or WIDTH of int32 or int64. They wrap round, and `>>` takes them as unsigned."""
+
+    builder: Any
+    value: Any
+
+    def __add__(self, other: "Wholes | int | list[int]") -> "Wholes":
+        return self._with("add", other)
+
+    def __sub__(self, other: "Wholes | int") -> "Wholes":
+        return self._with("sub", other)
+
+    def __mul__(self, other: int) -> "Wholes":
+        return self._with("mul", other)
+
+    def __and__(self, other: int) -> "Wholes":
+        return self._with("and_", other)
+
+    def __xor__(self, other: "Wholes") -> "Wholes":
+        return self._with("xor", other)
+
+    def __lshift__(self, other: int) -> "Wholes":
+        return self._with("shl", other)
+
+    def __rshift__(self, other: int) -> "Wholes":
+        return self._with("lshr", other)
+
+    def spread(self) -> "Wholes":
+        """The one int64, in every lane."""
+        return Wholes(self.builder, spread(self.builder, self.value))
+
+    def halves(self) -> tuple["Wholes", "Wholes"]:
+        """The low and the high 32 bits of each int64."""
+        # Every machine that numba serves is little-endian. As floats, each half is one shuffle.
+        both = self.builder.bitcast(self.value, ir.VectorType(ir.FloatType(), 2 * WIDTH))
+        low, high = (
+            self.builder.shuffle_vector(both, both, _INT32(list(range(first, 2 * WIDTH, 2))))
+            for first in (0, 1)
+        )
+        return Lanes(self.builder, low).bits(), Lanes(self.builder, high).bits()
+
+    def real(self) -> Lanes:
+        """The nearest float32 values, of signed int32."""
+        return Lanes(self.builder, self.builder.sitofp(self.value, VECTOR))
+
+    def as_bits(self) -> Lanes:
+        """The float32 values that have these bits."""
+        return Lanes(self.builder, self.builder.bitcast(self.value, VECTOR))
+
+    def _with(self, operation: str, other: "Wholes | int | list[int]") -> "Wholes":
+        value = other.value if isinstance(other, Wholes) else self.value.type(other)
+        return Wholes(self.builder, getattr(self.builder, operation)(self.value, value))
 
 
-@register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR if numba_type == _REAL else _PAIR)
+Place = Wholes
+"""For annotations: one int64, which is a place in an array or a distance between two."""
 
 
-def _lower(
-    function: Any, signatures: dict[tuple[Any, ...], tuple[Any, Callable[..., Any]]]
-) -> None:
-    """Teach numba a function: for each tuple of argument types, its result and its instructions."""
-    for given, (_, emit) in signatures.items():
+@dataclass(frozen=True)
+class Memory:
+    """An array. `array[at]` is the WIDTH float32 values from `at` on."""
 
-        def lowered(context: Any, builder: Any, _: Any, values: Any, emit: Any = emit) -> Any:
-            return emit(builder, *values)
+    builder: Any
+    data: Any
 
-        lower_builtin(function, *given)(lowered)
+    def __getitem__(self, at: Place | int) -> Lanes:
+        return Lanes(self.builder, self.builder.load(self._vector_at(at), align=4))
 
-    @type_callable(function)
-    def _typing(_: Any) -> Any:
-        def typer(left: Any, right: Any) -> Any:
-            return signatures.get((left, right), (None,))[0]
+    def __setitem__(self, at: Place | int, lanes: Lanes) -> None:
+        self.builder.store(lanes.value, self._vector_at(at), align=4)
 
-        return typer
+    def spread(self, at: Place | int) -> Lanes:
+        """One float32 value, in every lane."""
+        return Lanes(self.builder, spread(self.builder, self.builder.load(self._address(at))))
 
+    def place(self, at: Place | int) -> Place:
+        """One int64 value."""
+        return Place(self.builder, self.builder.load(self._address(at)))
 
-def _joined(builder: Any, real: Any, imaginary: Any) -> Any:
-    return cgutils.pack_array(builder, [real, imaginary])
+    def pairs(self, entries: Wholes) -> tuple[Lanes, Lanes]:
+        """array[entry] and array[entry + 1] in each lane."""
+        builder, both = self.builder, _INT64(None)
+        for lane in map(cgutils.int32_t, range(WIDTH)):
+            address = builder.gep(self.data, [builder.extract_element(entries.value, lane)])
+            pair = builder.load(builder.bitcast(address, ir.IntType(64).as_pointer()), align=4)
+            both = builder.insert_element(both, pair, lane)
+        low, high = Wholes(builder, both).halves()
+        return low.as_bits(), high.as_bits()
 
+    def _address(self, at: Place | int) -> Any:
+        index = at.value if isinstance(at, Place) else cgutils.intp_t(at)
+        return self.builder.gep(self.data, [index])
 
-def _parts(builder: Any, pair: Any) -> Any:
-    return cgutils.unpack_tuple(builder, pair, 2)
-
-
-def _real(name: str) -> Callable[..., Any]:
-    return lambda builder, a, b: getattr(builder, name)(a, b, flags=_FUSE)
-
-
-_add, _subtract, _multiply = _real("fadd"), _real("fsub"), _real("fmul")
-
-
-def _partwise(emit: Callable[..., Any]) -> Callable[..., Any]:
-    def both(builder: Any, z: Any, w: Any) -> Any:
-        pairs = zip(_parts(builder, z), _parts(builder, w), strict=True)
-        return _joined(builder, *(emit(builder, a, b) for a, b in pairs))
-
-    return both
+    def _vector_at(self, at: Place | int) -> Any:
+        return self.builder.bitcast(self._address(at), VECTOR.as_pointer())
 
 
-def _scale(builder: Any, factor: Any, z: Any) -> Any:
-    return _joined(builder, *(_multiply(builder, factor, part) for part in _parts(builder, z)))
+def spread(builder: Any, value: Any) -> Any:
+    """The instructions that put one value in every lane."""
+    empty = ir.VectorType(value.type, WIDTH)(None)
+    first = builder.insert_element(empty, value, cgutils.int32_t(0))
+    return builder.shuffle_vector(first, first, _INT32(0))
 
 
-def _complex_product(builder: Any, z: Any, w: Any) -> Any:
-    (a, b), (c, d) = _parts(builder, z), _parts(builder, w)
-    real = _subtract(builder, _multiply(builder, a, c), _multiply(builder, b, d))
-    return _joined(builder, real, _add(builder, _multiply(builder, a, d), _multiply(builder, b, c)))
-
-
-for _symbol, _emit in ((operator.add, _add), (operator.sub, _subtract)):
-    _lower(
-        _symbol,
-        {(_REAL, _REAL): (_REAL, _emit), (_COMPLEX, _COMPLEX): (_COMPLEX, _partwise(_emit))},
-    )
-_lower(
-    operator.mul,
-    {
-        (_REAL, _REAL): (_REAL, _multiply),
-        (_REAL, _COMPLEX): (_COMPLEX, _scale),
-        (_COMPLEX, _COMPLEX): (_COMPLEX, _complex_product),
-    },
-)
-
-
-def _instructions(signature: Any, emit: Callable[..., Any]) -> Any:
-    """What an intrinsic returns. `emit` gets the builder, and each array as its first address."""
-
-    def lowered(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        plain = [
-            context.make_array(kind)(context, builder, value).data if kind == _FLAT else value
-            for kind, value in zip(signature.args, values, strict=True)
+def transposed(rows: list[Lanes]) -> list[Lanes]:
+    """The columns of WIDTH rows."""
+    # Each round is one instruction a row. It mixes two rows by values, pairs, or groups of four.
+    for apart, low, shift in (
+        (1, [start + at for start in range(0, WIDTH, 4) for at in (0, WIDTH, 1, WIDTH + 1)], 2),
+        (2, [start + at for start in range(0, WIDTH, 4) for at in (0, 1, WIDTH, WIDTH + 1)], 2),
+        (4, [start + at for start in range(0, 2 * WIDTH, 8) for at in range(4)], 4),
+        (8, [start + at for start in range(0, 2 * WIDTH, 8) for at in range(4)], 4),
+    ):
+        high = [place + shift for place in low]
+        rows = [
+            rows[n & ~apart].shuffled(rows[n | apart], high if n & apart else low)
+            for n in range(WIDTH)
         ]
-        result = emit(builder, *plain)
-        return context.get_dummy_value() if signature.return_type == types.none else result
-
-    return signature, lowered
-
-
-def _address(builder: Any, data: Any, at: Any, further: int = 0) -> Any:
-    start = builder.gep(data, [builder.add(at, at.type(further))])
-    return builder.bitcast(start, _VECTOR.as_pointer())
-
-
-def _load(builder: Any, data: Any, at: Any, further: int = 0) -> Any:
-    return builder.load(_address(builder, data, at, further), align=4)
-
-
-def _store(builder: Any, data: Any, at: Any, lanes: Any, further: int = 0) -> None:
-    builder.store(lanes, _address(builder, data, at, further), align=4)
-
-
-def _shuffle(builder: Any, first: Any, second: Any, order: Any) -> Any:
-    return builder.shuffle_vector(first, second, ir.Constant(_INTEGERS, list(order)))
-
-
-def _splat(builder: Any, value: Any) -> Any:
-    first = builder.insert_element(ir.Constant(_VECTOR, None), value, cgutils.int32_t(0))
-    return _shuffle(builder, first, first, [0] * WIDTH)
-
-
-@intrinsic
-def load(_: Any, array: Any, at: Any) -> Any:
-    """array[at : at + WIDTH]."""
-    return _instructions(_REAL(_FLAT, types.intp), _load)
-
-
-@intrinsic
-def store(_: Any, array: Any, at: Any, lanes: Any) -> Any:
-    """array[at : at + WIDTH] = lanes."""
-    return _instructions(types.none(_FLAT, types.intp, _REAL), _store)
-
-
-@intrinsic
-def load_complex(_: Any, array: Any, at: Any) -> Any:
-    """WIDTH real parts from `at`, then as many imaginary parts."""
-
-    def emit(builder: Any, data: Any, at: Any) -> Any:
-        return _joined(builder, _load(builder, data, at), _load(builder, data, at, WIDTH))
-
-    return _instructions(_COMPLEX(_FLAT, types.intp), emit)
-
-
-@intrinsic
-def store_complex(_: Any, array: Any, at: Any, lanes: Any) -> Any:
-    """Write what `load_complex` reads."""
-
-    def emit(builder: Any, data: Any, at: Any, pair: Any) -> None:
-        for index, part in enumerate(_parts(builder, pair)):
-            _store(builder, data, at, part, index * WIDTH)
-
-    return _instructions(types.none(_FLAT, types.intp, _COMPLEX), emit)
-
-
-@intrinsic
-def splat(_: Any, value: Any) -> Any:
-    """One value in every lane."""
-    return _instructions(_REAL(types.float32), _splat)
-
-
-@intrinsic
-def spread(_: Any, array: Any, at: Any) -> Any:
-    """array[at] in every lane."""
-
-    def emit(builder: Any, data: Any, at: Any) -> Any:
-        return _splat(builder, builder.load(builder.gep(data, [at])))
-
-    return _instructions(_REAL(_FLAT, types.intp), emit)
-
-
-@intrinsic
-def as_complex(_: Any, real: Any, imaginary: Any) -> Any:
-    """real + i imaginary."""
-    return _instructions(_COMPLEX(_REAL, _REAL), _joined)
-
-
-@intrinsic
-def conjugate(_: Any, lanes: Any) -> Any:
-    """Each lane's complex conjugate."""
-
-    def emit(builder: Any, pair: Any) -> Any:
-        real, imaginary = _parts(builder, pair)
-        return _joined(builder, real, builder.fneg(imaginary))
-
-    return _instructions(_COMPLEX(_COMPLEX), emit)
-
-
-@intrinsic
-def over_i(_: Any, lanes: Any) -> Any:
-    """Each lane times -i."""
-
-    def emit(builder: Any, pair: Any) -> Any:
-        real, imaginary = _parts(builder, pair)
-        return _joined(builder, imaginary, builder.fneg(real))
-
-    return _instructions(_COMPLEX(_COMPLEX), emit)
-
-
-@intrinsic
-def mirrored(_: Any, lanes: Any) -> Any:
-    """The lanes from last to first."""
-
-    def emit(builder: Any, values: Any) -> Any:
-        return _shuffle(builder, values, values, reversed(range(WIDTH)))
-
-    return _instructions(_REAL(_REAL), emit)
-
-
-@intrinsic
-def running_peak(_: Any, peak: Any, value: Any) -> Any:
-    """max(peak, |value|) in each lane."""
-
-    def emit(builder: Any, peak: Any, value: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR])
-        absolute = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fabs.v{WIDTH}f32")
-        size = builder.call(absolute, [value])
-        return builder.select(builder.fcmp_ordered(">", peak, size), peak, size)
-
-    return _instructions(_REAL(_REAL, _REAL), emit)
-
-
-@intrinsic
-def transpose(_: Any, array: Any, at: Any, stride: Any) -> Any:
-    """Transpose, in place, the square whose row k starts at `at + k stride`."""
-    half = WIDTH // 2
-    low = [place for lane in range(half) for place in (lane, WIDTH + lane)]
-    high = [half + place for place in low]
-
-    def emit(builder: Any, data: Any, at: Any, stride: Any) -> None:
-        starts = [builder.add(at, builder.mul(stride, at.type(row))) for row in range(WIDTH)]
-        rows = [_load(builder, data, start) for start in starts]
-        # Interleaving the two halves of the rows log2(WIDTH) times is a transposition.
-        for _ in range(WIDTH.bit_length() - 1):
-            pairs = zip(rows[:half], rows[half:], strict=True)
-            rows = [_shuffle(builder, a, b, order) for a, b in pairs for order in (low, high)]
-        for start, row in zip(starts, rows, strict=True):
-            _store(builder, data, start, row)
-
-    return _instructions(types.none(_FLAT, types.intp, types.intp), emit)
-
-
-@intrinsic
-def use_widest_vectors(_: Any) -> Any:
-    """Let this function's loops use 512-bit vectors, from which LLVM holds back on Intel chips."""
-
-    def emit(builder: Any) -> None:
-        # llvmlite's own `add` admits only the attributes that take no value.
-        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
-
-    return _instructions(types.none(), emit)
+    return [rows[start + at] for start in range(0, WIDTH, 4) for at in (0, 2, 1, 3)]

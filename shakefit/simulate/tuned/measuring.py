@@ -10,6 +10,7 @@ from shakefit.measures.time_series import ARIAS_FACTOR, Accelerogram
 from shakefit.simulate.motions import SCALAR_COLUMNS
 from shakefit.simulate.tuned.husid import energy_and_spans
 from shakefit.simulate.tuned.peaks import Bank, find_peaks, recursion_bank
+from shakefit.simulate.tuned.stretches import stretches_of
 
 
 def tuned_measures(
@@ -32,8 +33,9 @@ def tuned_measures(
 def fill_row(bank: Bank, record: Singles, unit_cm_s2: float, dt_s: float, row: Floats) -> None:
     """One row of `Motions.table`, for a record that is scaled to suit float32."""
     peaks = np.empty(row.size - 3)
-    find_peaks(bank, record, peaks)
-    squares, span_75, span_95 = energy_and_spans(record)
+    stretches = stretches_of(record)
+    find_peaks(bank, record, stretches, peaks)
+    squares, span_75, span_95 = energy_and_spans(record, stretches.energy)
     row[0], row[1] = unit_cm_s2 * peaks[0], unit_cm_s2 * peaks[1]
     row[2] = ARIAS_FACTOR * unit_cm_s2**2 * squares * dt_s
     row[3], row[4] = span_75 * dt_s, span_95 * dt_s

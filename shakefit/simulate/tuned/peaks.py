@@ -1,40 +1,66 @@
-"""PGA, PGV and every oscillator's peak in one pass, as first-order recursions side by side.
+"""PGA, PGV and every oscillator's peak in one pass, as recursions side by side.
 
-Each lane has a complex state s[n + 1] = s[n] + growth s[n] + a[n], and keeps the peak of
-Im(readout s[n]) + now a[n] + ahead a[n + 1]. Adding the small change to the state, rather than
-multiplying by 1 + growth, keeps long periods accurate in float32.
+A lane with the pole L follows s[n + 1] = L s[n] + a[n], as the two real numbers of
+s = d + (g - conj L) u:
+
+    u[n + 1] = g u[n] + d[n]
+    d[n + 1] = (2 Re L - g) d[n] - |g - L|^2 u[n] + a[n]
+
+Any g will do. For float32, long periods need g = 1, which adds a small change to u, and short ones
+need g = Re L, which is a plain rotation. The lane keeps the peak of
+Im(readout s[n]) + now a[n] + ahead a[n + 1], in units of `now`.
 """
 
+import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from shakefit.arrays import Floats, Ints, Singles
+from shakefit.arrays import Complexes, Floats, Ints, Singles
 from shakefit.compiled import inlined, subkernel
 from shakefit.measures import oscillator
-from shakefit.simulate.tuned.lanes import (
-    WIDTH,
-    Lanes,
-    load,
-    running_peak,
-    splat,
-    spread,
-    store,
-    use_widest_vectors,
-)
+from shakefit.simulate.tuned.lanes import WIDTH, Lanes, Memory, Place
+from shakefit.simulate.tuned.stretches import STRETCH, Stretches
+from shakefit.simulate.tuned.unrolling import aligned_copy, unrolled
 
-_TERMS = 8
-_STRETCH = 256
+_SMALL_TURN, _TINY = 0.2, 1e-10
+_Three = tuple[Lanes, Lanes, Lanes]
+
+
+class _Terms(NamedTuple):
+    """The weights of the lanes; or, in `_AT`, where each lies among a block's."""
+
+    hold: Any  # g
+    keep: Any  # of d, in the next d
+    spring: Any
+    rounded_off: Any  # what `keep` lost to float32, which would damp a long period
+    of_u: Any  # in the output
+    of_d: Any
+    ahead: Any
+    first_u: Any  # over a[0]
+    first_d: Any
+    real_of_u: Any  # in s
+    imag_of_u: Any
+    readout: Any  # the rest bound the output
+    direct: Any
+    steps_recalled: Any
+    stretches_recalled: Any
+
+
+_AT = _Terms(*range(0, len(_Terms._fields) * WIDTH, WIDTH))
+_BLOCK = len(_AT) * WIDTH
 
 
 class Bank(NamedTuple):
-    """Flat `weights[block, term, lane]`, and the measure that each lane serves: PGA, PGV, then PSA.
+    """Flat `weights[block, term, lane]`; each lane's unit, and its measure: PGA, PGV, then PSA.
 
     Blocks come in pairs: two chains of dependent steps keep the processor busy, and one does not.
+    Only the first of a pair looks ahead.
     """
 
     weights: Singles
+    unit: Floats
     measure_of: Ints
 
 
@@ -43,13 +69,13 @@ def recursion_bank(
     periods_s: tuple[float, ...], damping: float, dt_s: float, between_samples: bool = True
 ) -> Bank:
     """The lanes for these periods. An oscillator takes one lane a substep, or one in all."""
-    # (measure, growth, readout, now, ahead, first state / a[0])
-    lanes: list[tuple[int, complex, complex, float, float, complex]] = [
-        (0, -1, 0, 1, 0, 0),
-        (1, 0, 1j * dt_s, dt_s / 2, 0, -0.5),
+    # (measure, pole, readout, now, ahead, s[0] / a[0], radians a step)
+    lanes: list[tuple[int, complex, complex, float, float, complex, float]] = [
+        (0, 0, 0, 1, 0, 0, np.pi),
+        (1, 1, 1j * dt_s, dt_s / 2, 0, -0.5, 0),
     ]
     for index, period in enumerate(periods_s):
-        root = oscillator.pole(period, damping)
+        root = oscillator.pole(period, max(damping, _TINY))
         count = oscillator.substeps(period, dt_s) if between_samples else 1
         state, now, ahead = oscillator.advance(root, dt_s, dt_s * np.arange(count + 1) / count)
         # With z = drive s + ahead[-1] a, the step needs only the current sample.
@@ -58,94 +84,128 @@ def recursion_bank(
         lanes += [
             (
                 2 + index,
-                state[-1] - 1,
+                state[-1],
                 to_psa * state[k] * drive,
                 to_psa * (state[k] * ahead[-1] + now[k]).imag,
                 to_psa * ahead[k].imag,
                 -ahead[-1] / drive,
+                2 * np.pi * dt_s / period,
             )
             for k in range(count)
         ]
-    lanes += [lanes[0]] * (-len(lanes) % (2 * WIDTH))
-    measure, growth, readout, now, ahead, first = np.array(lanes, complex).T
-    terms = [growth.real, growth.imag, readout.real, readout.imag, now.real, ahead.real]
-    weights = np.array([*terms, first.real, first.imag], np.float32).reshape(_TERMS, -1, WIDTH)
-    return Bank(weights.swapaxes(0, 1).ravel(), measure.real.astype(np.int64))
+    looking, others = ([lane for lane in lanes if bool(lane[4]) is kind] for kind in (True, False))
+    pairs = math.ceil(max(len(lanes) / 2, len(looking)) / WIDTH)
+    lanes = looking + others + lanes[:1] * (2 * WIDTH * pairs - len(lanes))
+    in_pairs = np.array(lanes, complex).reshape(2, pairs, WIDTH, -1).swapaxes(0, 1)
+    return _bank_of(in_pairs.reshape(len(lanes), -1))
+
+
+def _bank_of(lanes: Complexes) -> Bank:
+    measure, pole, readout, now, ahead, first, turn = lanes.T
+    unit = np.where(np.abs(now) < _TINY, _TINY, now.real)
+    hold = np.where(turn.real < _SMALL_TURN, 1, pole.real)
+    # On the real axis, u could not hold the imaginary part of the first state.
+    pole = np.where(np.abs(pole.imag) < _TINY, pole.real + 1j * _TINY, pole)
+    readout, ahead, in_s = readout / unit, ahead.real / unit, hold - pole.conjugate()
+    keep, decay = 2 * pole.real - hold, np.minimum(np.abs(pole), 1 - _TINY)
+    first_u = first.imag / pole.imag
+    terms = _Terms(
+        hold=hold,
+        keep=keep,
+        spring=np.abs(in_s) ** 2,
+        rounded_off=(keep - keep.astype(np.float32)) * (turn.real < _SMALL_TURN),
+        of_u=(readout * in_s).imag,
+        of_d=readout.imag,
+        ahead=ahead,
+        first_u=first_u,
+        first_d=first.real - in_s.real * first_u,
+        real_of_u=in_s.real,
+        imag_of_u=in_s.imag,
+        readout=np.abs(readout),
+        direct=1 + np.abs(ahead),
+        steps_recalled=1 / (1 - decay),
+        stretches_recalled=1 + 1 / (1 - decay**STRETCH),
+    )
+    weights = np.array(terms, np.float32).reshape(len(terms), -1, WIDTH).swapaxes(0, 1)
+    return Bank(aligned_copy(weights.ravel()), np.abs(unit), measure.real.astype(np.int64))
 
 
 @subkernel
-def find_peaks(bank: Bank, acceleration: Singles, peaks: Floats) -> None:
+def find_peaks(bank: Bank, acceleration: Singles, stretches: Stretches, peaks: Floats) -> None:
     """Fill `peaks` with PGA, PGV and the PSA at each period."""
     peaks[:] = 0
     weights, steps = bank.weights, acceleration.size - 1
-    to_come = _sums_to_come(acceleration)
-    found = np.empty(6 * WIDTH, np.float32)
-    for pair in range(0, bank.measure_of.size, 2 * WIDTH):
-        one, two = _terms(weights, pair * _TERMS), _terms(weights, (pair + WIDTH) * _TERMS)
-        sample = spread(acceleration, 0)
-        first = one[6] * sample, one[7] * sample, splat(0.0)
-        second = two[6] * sample, two[7] * sample, splat(0.0)
-        for stretch in range(to_come.size - 1):
-            for step in range(stretch * _STRETCH, min((stretch + 1) * _STRETCH, steps)):
-                following = spread(acceleration, step + 1)
-                first = _advance(one, first, sample, following)
-                second = _advance(two, second, sample, following)
-                sample = following
-            for part in range(3):
-                store(found, 2 * part * WIDTH, first[part])
-                store(found, (2 * part + 1) * WIDTH, second[part])
-            if _are_final(weights, pair, found, to_come[stretch + 1]):
+    found = np.empty(4 * WIDTH, np.float32)
+    for pair in range(0, bank.measure_of.size // WIDTH, 2):
+        one, two = pair * _BLOCK, (pair + 1) * _BLOCK
+        first, second = _start(weights, one, acceleration), _start(weights, two, acceleration)
+        for stretch in range(stretches.energy.size - 1):
+            earlier = first, second
+            for step in range(stretch * STRETCH, min((stretch + 1) * STRETCH, steps)):
+                first = _advance(True, weights, one, first, acceleration, step)
+                second = _advance(False, weights, two, second, acceleration, step)
+            to_come = (
+                stretches.sum_to_come[stretch + 1],
+                stretches.peak_to_come[stretch + 1],
+                stretches.strongest_to_come[stretch + 1],
+            )
+            first = _review(weights, one, earlier[0], first, to_come, found, 0)
+            second = _review(weights, two, earlier[1], second, to_come, found, WIDTH)
+            if _are_final(found):
                 break
         for lane in range(2 * WIDTH):
-            measure = bank.measure_of[pair + lane]
-            peaks[measure] = max(peaks[measure], found[4 * WIDTH + lane])
+            measure = bank.measure_of[pair * WIDTH + lane]
+            peaks[measure] = max(peaks[measure], found[lane] * bank.unit[pair * WIDTH + lane])
 
 
-@inlined
-def _terms(weights: Singles, at: int) -> tuple[Lanes, ...]:
-    return (
-        load(weights, at), load(weights, at + WIDTH), load(weights, at + 2 * WIDTH),
-        load(weights, at + 3 * WIDTH), load(weights, at + 4 * WIDTH), load(weights, at + 5 * WIDTH),
-        load(weights, at + 6 * WIDTH), load(weights, at + 7 * WIDTH),
-    )  # fmt: skip
+@unrolled
+def _start(weights: Memory, at: Place, acceleration: Memory) -> _Three:
+    """A block's state: u, d and the peak."""
+    sample = acceleration.spread(0)
+    return weights[at + _AT.first_u] * sample, weights[at + _AT.first_d] * sample, sample * 0.0
 
 
-@inlined
+@unrolled
 def _advance(
-    terms: Lanes, state: Lanes, sample: Lanes, following: Lanes
-) -> tuple[Lanes, Lanes, Lanes]:
-    """One step of a block, whose state is its real part, its imaginary part and its peak."""
-    growth_re, growth_im, readout_re, readout_im, now, ahead, _, _ = terms
-    re, im, peak = state
-    output = now * sample + ahead * following + readout_re * im + readout_im * re
-    return (
-        re + growth_re * re + (sample - growth_im * im),
-        im + growth_re * im + growth_im * re,
-        running_peak(peak, output),
-    )
+    looks_ahead: int, weights: Memory, at: Place, state: _Three, acceleration: Memory, step: Place
+) -> _Three:
+    (u, d, peak), sample = state, acceleration.spread(step)
+    output = sample + weights[at + _AT.of_u] * u + weights[at + _AT.of_d] * d
+    if looks_ahead:
+        output += weights[at + _AT.ahead] * acceleration.spread(step + 1)
+    pushed = sample - weights[at + _AT.spring] * u
+    moved = d + weights[at + _AT.hold] * u
+    return moved, pushed + weights[at + _AT.keep] * d, peak.raised_to(output)
 
 
-@subkernel
-def _sums_to_come(acceleration: Singles) -> Floats:
-    """The sum of |a| from the start of each stretch to the end of the record."""
-    use_widest_vectors()
-    sums = np.zeros((acceleration.size - 1) // _STRETCH + 2)
-    for stretch in range(sums.size - 2, -1, -1):
-        piece, total = acceleration[stretch * _STRETCH : (stretch + 1) * _STRETCH], np.float32(0)
-        for step in range(piece.size):
-            total += abs(piece[step])
-        sums[stretch] = sums[stretch + 1] + total
-    return sums
+@unrolled
+def _review(
+    weights: Memory,
+    at: Place,
+    earlier: _Three,
+    state: _Three,
+    to_come: _Three,
+    found: Memory,
+    place: Place,
+) -> _Three:
+    """Write the peaks so far, and the most that may follow. Return the state, with `keep` mended.
+
+    A step adds at most |a| to |s|, and what it adds then decays.
+    """
+    u, d, peak = state
+    real, imag = d + weights[at + _AT.real_of_u] * u, weights[at + _AT.imag_of_u] * u
+    summed, highest, strongest = to_come
+    added = summed.at_most(highest * weights[at + _AT.steps_recalled])
+    added = added.at_most(strongest * weights[at + _AT.stretches_recalled])
+    size = (real * real + imag * imag).sqrt() + added
+    found[place] = peak
+    found[place + 2 * WIDTH] = weights[at + _AT.readout] * size + weights[at + _AT.direct] * highest
+    return u, d + weights[at + _AT.rounded_off] * (u - earlier[0]), peak
 
 
 @inlined
-def _are_final(weights: Singles, pair: int, state: Singles, to_come: float) -> bool:
-    """Whether no lane can pass its peak any more: a step adds at most |a| to |s|."""
+def _are_final(found: Singles) -> bool:
+    final = 0
     for lane in range(2 * WIDTH):
-        at = (pair + lane // WIDTH * WIDTH) * _TERMS + lane % WIDTH
-        readout = np.sqrt(weights[at + 2 * WIDTH] ** 2 + weights[at + 3 * WIDTH] ** 2)
-        direct = abs(weights[at + 4 * WIDTH]) + abs(weights[at + 5 * WIDTH])
-        size = np.sqrt(state[lane] ** 2 + state[2 * WIDTH + lane] ** 2)
-        if not readout * (size + to_come) + direct * to_come < state[4 * WIDTH + lane]:
-            return False
-    return True
+        final += found[2 * WIDTH + lane] < found[lane]
+    return final == 2 * WIDTH

@@ -15,23 +15,23 @@ from shakefit.simulate import timing
 from shakefit.simulate.motions import SCALAR_COLUMNS
 from shakefit.simulate.rupture import Rupture
 from shakefit.simulate.site_filters import SiteFilters
-from shakefit.simulate.tuned.convolution import (
-    BLOCK,
-    GAIN_MARGIN,
-    Plan,
-    add_filtered,
-    aligned,
-    invert,
-    plan_for,
-)
-from shakefit.simulate.tuned.elementary import exp, f32
+from shakefit.simulate.tuned.convolution import BLOCK, SCRATCH, Plan, add_filtered, plan_for
+from shakefit.simulate.tuned.elementary import exp
 from shakefit.simulate.tuned.fft import ROW
 from shakefit.simulate.tuned.filters import Filters, for_shorter_records, tabulate
-from shakefit.simulate.tuned.grouping import split_into_groups, subfault_power, sum_power
+from shakefit.simulate.tuned.gains import fill_gain, room_for_gains
+from shakefit.simulate.tuned.grouping import (
+    room_for_groups,
+    split_into_groups,
+    subfault_power,
+    sum_power,
+)
+from shakefit.simulate.tuned.lanes import WIDTH, Memory, Place
 from shakefit.simulate.tuned.measuring import fill_row
 from shakefit.simulate.tuned.noise import random_bits, uniform
 from shakefit.simulate.tuned.peaks import Bank, recursion_bank
-from shakefit.simulate.tuned.synthesis import fill_gain, group_noise, window_energy
+from shakefit.simulate.tuned.synthesis import NOISE_MARGIN, group_noise, window_energy
+from shakefit.simulate.tuned.unrolling import aligned, unrolled
 
 SHORTEST_WINDOW = 32
 """With fewer samples a window is too coarse to treat as smooth, and needs the plain engine."""
@@ -99,15 +99,17 @@ def tuned_motions(
     bank = recursion_bank(periods_s, damping, dt, between_samples)
     cumulative_energy = window_energy(synthesis)
     records: dict[int, Accelerogram] = {}
-    for size in sorted(set(sizes.tolist())):
-        sites = np.flatnonzero(sizes == size)
-        series = np.empty((sites.size * keep_series, size))
+    by_size: dict[int, list[int]] = {}
+    for site, size in enumerate(sizes.tolist()):
+        by_size.setdefault(size, []).append(site)
+    for size, alike in by_size.items():
+        sites, series = np.array(alike), np.empty((len(alike) * keep_series, size))
         plan = plan_for(math.lcm(size, ROW))
         # The lowest node has a say in how subfaults are grouped.
         own = filters if own_trail_pads_s is None else for_shorter_records(filters, size * dt)
         _run_sites(own, bursts, cumulative_energy, bank, plan, sites, keys, lead, dt, table, series)
-        for site, row in zip(sites.tolist(), series, strict=False):
-            records[site] = Accelerogram(row, dt, float(first_s[site]) - lead * dt)
+        for row, site in enumerate(alike if keep_series else ()):
+            records[site] = Accelerogram(series[row], dt, float(first_s[site]) - lead * dt)
     return table, [records[site] for site in sorted(records)]
 
 
@@ -115,7 +117,7 @@ def tuned_motions(
 def _run_sites(
     filters: Filters,
     bursts: _Bursts,
-    cumulative_energy: Floats,
+    cumulative_energy: Singles,
     bank: Bank,
     plan: Plan,
     sites: Ints,
@@ -128,42 +130,64 @@ def _run_sites(
     """Fill the rows of `table` for sites whose records are as long as the rows of `series`."""
     subfaults, nodes, size = bursts.rise.size, filters.frequency_hz.size, series.shape[1]
     # A short record is repeated to fill whole rows, which leaves its circular convolution as it is.
-    filled = plan.order.size * ROW
-    noise, repeated, block = aligned(filled), aligned(filled), aligned(BLOCK)
-    total, gain = aligned(plan.twiddles.size), aligned(filled // 2 + 1 + 2 * GAIN_MARGIN)
-    record = repeated[:size]
-    power, group_power = np.empty((subfaults, nodes), np.float32), np.empty(nodes, np.float32)
-    ln_common, weight, node_bins = np.empty(nodes), np.empty(nodes, np.float32), np.empty(nodes)
+    noise, total = aligned(plan.size + NOISE_MARGIN), aligned(SCRATCH + plan.twiddles.size)
+    record = noise[:size]
+    total[:BLOCK] = 0
+    padded = -(-nodes // WIDTH) * WIDTH
+    corner_power = aligned(len(filters.corner_power) * padded)
+    ln_power_per_km, ln_common, weight = aligned(padded), aligned(padded), aligned(padded)
+    corner_power[:], ln_power_per_km[:], ln_common[:], weight[:] = 0, 0, 0, 0
+    node_bins, scratch = np.empty(nodes), np.empty(nodes)
     for node in range(nodes):
-        node_bins[node] = filters.frequency_hz[node] * filled * dt
-    energy = np.empty(subfaults)
-    group_of, starts = np.empty(subfaults, np.int64), np.empty(subfaults, np.int64)
+        node_bins[node] = filters.frequency_hz[node] * plan.size * dt
+        ln_power_per_km[node] = -2 * filters.decay_per_km[node]
+        for corner in range(len(filters.corner_power)):
+            corner_power[corner * padded + node] = filters.corner_power[corner, node]
+    groups = room_for_groups(subfaults, padded)
+    gains = room_for_gains(node_bins, plan.size // 2 + 1, padded)
+    starts = np.empty(subfaults, np.int64)
 
     for index in range(sites.size):
         site = sites[index]
-        ln_top = _common_spectrum(filters, site, bursts.nearest_km[site], ln_common, weight)
-        subfault_power(filters, bursts.beyond_km[site], bursts.gain[site], power)
-        groups = split_into_groups(power, weight, energy, group_of)
+        ln_top = _common_spectrum(
+            filters, site, bursts.nearest_km[site], scratch, ln_common, weight
+        )
+        subfault_power(
+            corner_power,
+            filters.corner_class,
+            ln_power_per_km,
+            bursts.beyond_km[site],
+            bursts.gain[site],
+            weight,
+            groups,
+        )
+        count = split_into_groups(groups, weight)
         for subfault in range(subfaults):
             jitter = uniform(random_bits(keys[site], 0), subfault) * bursts.rise[subfault]
             starts[subfault] = int(bursts.delay[site, subfault] + jitter)
 
-        total[:] = 0
-        for group in range(groups):
-            noise[:lead] = 0
-            key, lengths = random_bits(keys[site], 1 + group), bursts.length[site]
+        for group in range(count):
+            key = random_bits(keys[site], 1 + group)
+            members = groups.order[groups.spans[group, 0] : groups.spans[group, 1]]
             scale = group_noise(
-                key, cumulative_energy, starts, lengths, energy, group_of, group, noise[lead:size]
+                key,
+                cumulative_energy,
+                starts,
+                bursts.length[site],
+                groups.energy,
+                members,
+                lead,
+                noise,
             )
-            for sample in range(size, filled):
+            for sample in range(size, plan.size):
                 noise[sample] = noise[sample - size]
-            sum_power(power, group_of, group, group_power)
-            fill_gain(scale, node_bins, ln_common, group_power, gain)
-            add_filtered(plan, noise, gain, block, total)
-        invert(plan, total, block, noise, repeated)
+            if count > 1:
+                sum_power(groups, members)
+            fill_gain(gains, scale, ln_common, groups.summed)
+            add_filtered(plan, noise, gains.by_bin, total, group == 0, group == count - 1)
 
         # The record is scaled to suit float32; this is its unit in cm/s2.
-        unit = bursts.strongest[site] * np.exp(ln_top) / (2 * filled * dt)
+        unit = bursts.strongest[site] * np.exp(ln_top) / (2 * plan.size * dt)
         fill_row(bank, record, unit, dt, table[site])
         for sample in range(size if series.size else 0):
             series[index, sample] = unit * record[sample]
@@ -171,16 +195,28 @@ def _run_sites(
 
 @inlined
 def _common_spectrum(
-    filters: Filters, site: int, nearest_km: float, ln_common: Floats, weight: Singles
+    filters: Filters,
+    site: int,
+    nearest_km: float,
+    scratch: Floats,
+    ln_common: Singles,
+    weight: Singles,
 ) -> float:
     """Fill the ln spectrum that a site's subfaults share, less its top, and its power by node."""
+    for node in range(scratch.size):
+        scratch[node] = filters.ln_amplitude[node] - filters.decay_per_km[node] * nearest_km
+    for node in range(scratch.size if filters.ln_site.size else 0):
+        scratch[node] += filters.ln_site[site, node]
     ln_top = -1e300
-    for node in range(weight.size):
-        ln_common[node] = filters.ln_amplitude[node] - filters.decay_per_km[node] * nearest_km
-        if filters.ln_site.size:
-            ln_common[node] += filters.ln_site[site, node]
-        ln_top = max(ln_top, ln_common[node])
-    for node in range(weight.size):
-        ln_common[node] -= ln_top
-        weight[node] = exp(f32(2 * ln_common[node])) * filters.bandwidth_hz[node]
+    for node in range(scratch.size):
+        ln_top = max(ln_top, scratch[node])
+    for node in range(scratch.size):
+        ln_common[node], weight[node] = scratch[node] - ln_top, filters.bandwidth_hz[node]
+    for node in range(0, weight.size, WIDTH):
+        _weigh(ln_common, node, weight)
     return ln_top
+
+
+@unrolled
+def _weigh(ln_common: Memory, node: Place, weight: Memory) -> None:
+    weight[node] *= exp(ln_common[node] * 2)
