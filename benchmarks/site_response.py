@@ -113,27 +113,27 @@ def speed(name, motion):
     report(label, figure, "30 times", ratio >= 30)
 
 
-def batch(count=1000):
-    """`site batch` as a whole process, on one thread and on two."""
+def batch(count=1000, turns=3):
+    """`site batch` as a whole process, on one thread and on two in turn. The gain is of medians."""
     layers = pd.read_csv(profile_table("groningen-illustrative"), comment="#")
     motions = MotionSet.ranked(list(map(oracles.brune_motion, np.geomspace(0.001, 30, 10))))
     names = [f"m{number}" for number in range(10)]
     motions = MotionSet(
         tuple(replace(m, name=n) for m, n in zip(motions.motions, names, strict=True))
     )
-    wall_s = {}
+    wall_s = {1: [], 2: []}
     with tempfile.TemporaryDirectory() as scratch:
         profiles, spectra = Path(scratch, "profiles.csv"), Path(scratch, "spectra.csv")
         pd.concat(layers.assign(profile=n) for n in range(count)).to_csv(profiles, index=False)
         motions.spectra().to_csv(spectra, index=False)
-        for workers in (1, 2):
-            options = ["--motions", spectra, "--workers", workers, "--out", f"{scratch}/{workers}"]
+        for turn, workers in enumerate((1, 2) * turns):
+            options = ["--motions", spectra, "--workers", workers, "--out", f"{scratch}/{turn}"]
             timing, memory = run_command("site", "batch", profiles, *options)
-            wall_s[workers] = timing.wall_s
+            wall_s[workers].append(timing.wall_s)
             print(
                 f"{10 * count:,} runs, --workers {workers}: {timing.wall_s:.1f} s, {memory:.0f} MiB"
             )
-    gain = wall_s[1] / wall_s[2]
+    gain = np.median(wall_s[1]) / np.median(wall_s[2])
     report("Two threads against one", f"{gain:.2f} times", "1.7", gain >= 1.7)
 
 

@@ -16,10 +16,10 @@ from shakefit.cli.messages import plain_messages
 def main() -> None:
     """Run the command line of this process."""
     words = sys.argv[1:]
-    if words[:1] == ["exsim"]:
-        # Its own threads fill the cores, and idle ones of the linear algebra would spin.
+    if words[:1] in (["exsim"], ["simulate"]) or words[:2] == ["site", "batch"]:
+        # Their own threads fill the cores, and idle ones of the linear algebra would spin.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if words[:1] in (["exsim"], ["invert"]):
+    if words[:1] in (["exsim"], ["invert"], ["simulate"], ["site"]):
         # Imports make many objects and no garbage.
         gc.set_threshold(200_000)
     try:

@@ -46,6 +46,12 @@ def spectral_moments(frequencies_hz: Floats, fas: Floats) -> Moments:
     return Moments(*np.moveaxis(fas**2 @ moment_weights(frequencies_hz).T, -1, 0))
 
 
+def squared_gain(frequencies_hz: Floats, periods_s: ArrayLike, damping: float) -> Floats:
+    """[period, frequency]: |pseudo-acceleration / ground acceleration|^2."""
+    tuning = np.outer(np.asarray(periods_s, dtype=float), frequencies_hz)
+    return 1 / ((1 - tuning**2) ** 2 + (2 * damping * tuning) ** 2)
+
+
 def oscillator_moments(
     frequencies_hz: Floats, fas: Floats, periods_s: ArrayLike, damping: float = 0.05
 ) -> Moments:
@@ -54,10 +60,8 @@ def oscillator_moments(
     Period 0 is the ground itself. To resolve the resonance, neighbouring frequencies should
     differ by no more than the fraction `damping`.
     """
-    tuning = np.outer(np.asarray(periods_s, dtype=float), frequencies_hz)
-    squared_gain = 1 / ((1 - tuning**2) ** 2 + (2 * damping * tuning) ** 2)
-    power = fas**2
-    return Moments(*(power @ (squared_gain * row).T for row in moment_weights(frequencies_hz)))
+    power, gain = fas**2, squared_gain(frequencies_hz, periods_s, damping)
+    return Moments(*(power @ (gain * row).T for row in moment_weights(frequencies_hz)))
 
 
 def vanmarcke_peak_factor(moments: Moments, duration_s: ArrayLike) -> Floats:

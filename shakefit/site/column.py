@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.constants import g as GRAVITY_M_S2
 
 from shakefit.arrays import Bools, Floats
 from shakefit.compiled import kernel
 from shakefit.errors import InputError
+from shakefit.measures.time_series import GRAVITY_CM_S2
 from shakefit.site import soils
 from shakefit.site.profile import Layers, Profile
 from shakefit.site.settings import SiteSettings
@@ -96,16 +96,17 @@ def build_column(profile: Profile, settings: SiteSettings) -> SoilColumn:
     """Divide the nonlinear layers, and give each sublayer the curves for its own stress."""
     layers = _sublayers(profile, settings)
     used = {name: profile.curves[name] for name in set(layers["soil"]) & set(profile.curves)}
-    # With the users' own points in the table, their curves are followed exactly.
-    strains = np.unique(np.concatenate([_STRAINS, *(curve.strain for curve in used.values())]))
-    strains = strains[np.append(True, np.diff(np.log(strains)) > 1e-9)]
+    strains = _STRAINS
+    if used:
+        # With the users' own points in the table, their curves are followed exactly.
+        strains = np.unique(np.concatenate([strains, *(curve.strain for curve in used.values())]))
+        strains = strains[np.append(True, np.diff(np.log(strains)) > 1e-9)]
     modulus_ratios = np.ones((layers.size, strains.size))
     dampings = np.zeros_like(modulus_ratios)
 
     vertical_kpa = _vertical_effective_stress_kpa(layers, settings.water_table_m, profile)
     for rows, hyperbola in _hyperbolas(layers, vertical_kpa, settings.k0):
-        modulus_ratios[rows] = hyperbola.modulus_ratio(strains)
-        dampings[rows] = hyperbola.damping(strains)
+        modulus_ratios[rows], dampings[rows] = soils.hyperbolic_curves(hyperbola, strains)
     last_strains = np.full(layers.size, np.inf)
     for name, curve in used.items():
         rows, points = layers["soil"] == name, (np.log(strains), np.log(curve.strain))
@@ -162,7 +163,7 @@ def _vertical_effective_stress_kpa(
 ) -> Floats:
     mass_kg_m2 = layers["density_kg_m3"] * layers["thickness_m"]
     water_kg_m2 = _WATER_KG_M3 * np.maximum(_middles_m(layers) - water_table_m, 0.0)
-    stress_kpa = GRAVITY_M_S2 * (np.cumsum(mass_kg_m2) - mass_kg_m2 / 2 - water_kg_m2) / 1000
+    stress_kpa = GRAVITY_CM_S2 / 100 * (np.cumsum(mass_kg_m2) - mass_kg_m2 / 2 - water_kg_m2) / 1000
     for layer in layers[stress_kpa < 1e-6]:
         if layer["soil"] in soils.BUILT_IN_SOILS and layer["soil"] != soils.LINEAR:
             raise InputError(

@@ -36,9 +36,10 @@ class SoilState:
 
     def status(self) -> dict[str, float]:
         """The STATUS_COLUMNS, which go with every result, and PAST_CURVES with a user's curves."""
-        strains, depths_m = np.append(0.0, self.peak_strain), np.append(0.0, self.column.middles_m)
-        worst = np.argmax(strains)
-        values = (self.converged, self.iterations, 100 * strains[worst], depths_m[worst])
+        strain, depth_m = 0.0, 0.0
+        if self.peak_strain.size and self.peak_strain[worst := self.peak_strain.argmax()] != 0:
+            strain, depth_m = self.peak_strain[worst], self.column.middles_m[worst]
+        values = (self.converged, self.iterations, 100 * strain, depth_m)
         status = dict(zip(STATUS_COLUMNS, values, strict=True))
         if (ends := self.column.last_strains) is not None:
             effective = self.column.settings.strain_ratio * self.peak_strain

@@ -55,7 +55,7 @@ class MotionSet:
         """One motion from each group. The draw depends on the name and the seed alone."""
         name_key = int.from_bytes(hashlib.sha256(profile_name.encode()).digest()[:16])
         rng = np.random.default_rng([seed, name_key])
-        return [self.motions[rng.choice(group)] for group in self.groups]
+        return [self.motions[group[rng.integers(group.size)]] for group in self.groups]
 
     def summary(self) -> pd.DataFrame:
         """A row for each motion, with its group and its random-vibration PGA and PGV."""

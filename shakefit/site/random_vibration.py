@@ -1,16 +1,17 @@
 """Equivalent-linear response to a Fourier spectrum and a duration.
 
-A run is one compiled call, which frees the interpreter, so that a batch scales on threads.
+A profile's runs are one compiled call, which frees the interpreter, so a batch scales on threads.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import groupby
 
 import numpy as np
 
-from shakefit.arrays import Floats
-from shakefit.compiled import kernel, subkernel
+from shakefit.arrays import Floats, Ints
+from shakefit.compiled import quick_kernel, subkernel
 from shakefit.measures import rvt
 from shakefit.site import waves
 from shakefit.site.column import Curves, SoilColumn, properties_at
@@ -24,6 +25,7 @@ _POINTS_A_DECADE = 256
 _DAMPING = 0.05
 # Deep in a heavily damped column a spectrum can underflow to nothing.
 _LEAST_MOMENT = float(np.finfo(float).tiny)
+_Analysis = tuple[float, float, int, bool, bool]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,30 +58,51 @@ class RandomMotion:
     def peaks(self, periods_s: Sequence[float] = ()) -> Floats:
         """PGA, PGV, then PSA at each period."""
         weights, gains = _tables(self.band_hz, tuple(periods_s))
-        return _peaks(gains, weights * self.resampled()[1] ** 2, self.duration_s)
+        return _peaks(gains, weights * _power(self), self.duration_s)
 
 
 def respond_to_spectrum(
     column: SoilColumn, motion: RandomMotion, periods_s: Sequence[float]
 ) -> Response:
     """Peaks follow Vanmarcke (1975), with one duration for rock, strain and surface."""
+    return respond_to_spectra(column, [motion], periods_s)[0]
+
+
+def respond_to_spectra(
+    column: SoilColumn, motions: Sequence[RandomMotion], periods_s: Sequence[float]
+) -> list[Response]:
+    """`respond_to_spectrum` for each motion."""
     settings = column.settings
-    frequencies_hz, fas_cm_s = motion.resampled()
-    weights, gains = _tables(motion.band_hz, tuple(periods_s))
-    rock, surface, used, strain, converged, iterations = _respond(
-        column.curves,
-        column.mechanics,
-        2 * np.pi * frequencies_hz,
-        weights * fas_cm_s**2,
-        gains,
-        float(motion.duration_s),
+    analysis = (
         float(settings.strain_ratio),
         float(settings.tolerance),
         int(settings.max_iterations),
         settings.complex_modulus == ComplexModulus.KRAMER,
         settings.input_field == WaveField.OUTCROP,
     )
-    return Response(SoilState(column, *used, strain, converged, iterations), rock, surface)
+    responses = []
+    for band_hz, group in groupby(motions, lambda motion: motion.band_hz):
+        alike = list(group)
+        *runs, ends = _respond_to_each(
+            column.curves,
+            column.mechanics,
+            2 * np.pi * _frequencies_hz(band_hz),
+            *_tables(band_hz, tuple(periods_s)),
+            np.array([_power(motion) for motion in alike]),
+            np.array([motion.duration_s for motion in alike], float),
+            analysis,
+        )
+        ended = zip(*runs, *ends.T.tolist(), strict=True)
+        responses += [
+            Response(SoilState(column, ratio, damping, strain, bool(settled), count), *peaks)
+            for peaks, (ratio, damping), strain, settled, count in ended
+        ]
+    return responses
+
+
+@lru_cache(maxsize=4096)
+def _power(motion: RandomMotion) -> Floats:
+    return motion.resampled()[1] ** 2
 
 
 @lru_cache(maxsize=16)
@@ -93,13 +116,12 @@ def _frequencies_hz(band_hz: tuple[float, float]) -> Floats:
 def _tables(band_hz: tuple[float, float], periods_s: tuple[float, ...]) -> tuple[Floats, Floats]:
     """The weights of the moments m0 to m2, and the squared gain of PGA, PGV and each PSA."""
     frequencies_hz = _frequencies_hz(band_hz)
-    tuning = np.outer([0.0, 0.0, *periods_s], frequencies_hz)
-    gains = 1 / ((1 - tuning**2) ** 2 + (2 * _DAMPING * tuning) ** 2)
+    gains = rvt.squared_gain(frequencies_hz, [0.0, 0.0, *periods_s], _DAMPING)
     gains[1] /= (2 * np.pi * frequencies_hz) ** 2
     return rvt.moment_weights(frequencies_hz)[:3], gains
 
 
-@kernel
+@quick_kernel
 def _peaks(gains: Floats, weighted_power: Floats, duration_s: float) -> Floats:
     """The peak of a motion under each row of squared gains."""
     moments = np.empty((3, gains.shape[0]))
@@ -126,7 +148,42 @@ def _expected_peaks(moments: Floats, duration_s: float) -> Floats:
     return peaks
 
 
-@kernel
+@quick_kernel
+def _respond_to_each(
+    curves: Curves,
+    mechanics: waves.Mechanics,
+    omega: Floats,
+    weights: Floats,
+    gains: Floats,
+    powers: Floats,
+    durations_s: Floats,
+    analysis: _Analysis,
+) -> tuple[Floats, Floats, Floats, Ints]:
+    """What `_respond` returns, with a first axis for the motions."""
+    count, layers = durations_s.size, mechanics.thickness_m.size
+    peaks, used = np.empty((count, 2, len(gains))), np.empty((count, 2, layers + 1))
+    strains, ends = np.empty((count, layers)), np.empty((count, 2), np.int64)
+    weighted_power = np.empty(weights.shape)
+    for run in range(count):
+        for order in range(3):
+            for f in range(omega.size):
+                weighted_power[order, f] = weights[order, f] * powers[run, f]
+        rock, surface, soil, strain, ends[run, 0], ends[run, 1] = _respond(
+            curves, mechanics, omega, weighted_power, gains, durations_s[run], analysis
+        )
+        for values, row in (
+            (rock, peaks[run, 0]),
+            (surface, peaks[run, 1]),
+            (soil[0], used[run, 0]),
+            (soil[1], used[run, 1]),
+            (strain, strains[run]),
+        ):
+            for at in range(row.size):
+                row[at] = values[at]
+    return peaks, used, strains, ends
+
+
+@subkernel
 def _respond(
     curves: Curves,
     mechanics: waves.Mechanics,
@@ -134,13 +191,10 @@ def _respond(
     weighted_power: Floats,
     gains: Floats,
     duration_s: float,
-    strain_ratio: float,
-    tolerance: float,
-    max_iterations: int,
-    kramer: bool,
-    outcrop: bool,
+    analysis: _Analysis,
 ) -> tuple[Floats, Floats, tuple[Floats, Floats], Floats, bool, int]:
     """`equivalent_linear.iterate`, compiled: the rock and surface peaks, then the soil's state."""
+    strain_ratio, tolerance, max_iterations, kramer, outcrop = analysis
     rock, layers = _peaks(gains, weighted_power, duration_s), mechanics.thickness_m.size
     velocity_power, strain = np.empty(weighted_power.shape), np.empty(layers)
     for order in range(3):

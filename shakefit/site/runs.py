@@ -22,7 +22,7 @@ from shakefit.results import Result
 from shakefit.site.column import build_column, check_profile
 from shakefit.site.motion_set import MotionSet
 from shakefit.site.profile import LAYER, Profile
-from shakefit.site.random_vibration import RandomMotion, respond_to_spectrum
+from shakefit.site.random_vibration import RandomMotion, respond_to_spectra
 from shakefit.site.settings import SiteSettings
 from shakefit.study.processing import V5_PERIODS_S
 
@@ -181,14 +181,14 @@ def _run_chunk(task: _Task) -> pd.DataFrame:
         site = {"profile": profile.name, "zone": profile.zone}
         if profile.variant:
             site["variant"] = profile.variant
-        for group, motion in enumerate(motions, 1):
-            response = respond_to_spectrum(column, motion, task.analysis.periods_s)
+        responses = respond_to_spectra(column, motions, task.analysis.periods_s)
+        for group, (motion, response) in enumerate(zip(motions, responses, strict=True), 1):
             scenario = {"magnitude": motion.magnitude, "rrup_km": motion.rrup_km}
             drawn = {"motion": motion.name, "group": group}
             labels.append(site | drawn | scenario | response.state.status())
-            values.append(np.append(response.surface, response.rock))
+            values.append(np.concatenate([response.surface, response.rock]))
     measures = measure_columns(task.analysis.periods_s)
-    table = pd.DataFrame(values, columns=[*measures, *map(rock_column, measures)])
+    table = pd.DataFrame(np.array(values), columns=[*measures, *map(rock_column, measures)])
     return pd.DataFrame(labels).join(table)
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shakefit.arrays import Floats
+from shakefit.compiled import inlined, quick_kernel
 
 ATMOSPHERE_KPA = 101.325
 LINEAR = "linear"
@@ -42,21 +43,30 @@ class Hyperbola(NamedTuple):
     minimum_damping: Floats
     masing_scaling: Floats
 
-    def modulus_ratio(self, strain: Floats) -> Floats:
-        """G / Gmax = 1 / (1 + (strain / reference)^curvature), layers x strains."""
-        return 1 / (1 + (strain / self.reference_strain[:, None]) ** self.curvature[:, None])
 
-    def damping(self, strain: Floats) -> Floats:
-        """Dmin + b (G / Gmax)^0.1 D_Masing, layers x rising strains, held at its maximum."""
-        x = strain / self.reference_strain[:, None]
-        a = self.curvature[:, None]
-        plain_percent = 100 / np.pi * (4 * (x - np.log1p(x)) * (1 + x) / x**2 - 2)
+@quick_kernel
+def hyperbolic_curves(soil: Hyperbola, strains: Floats) -> tuple[Floats, Floats]:
+    """G / Gmax and damping, layers x rising strains.
+
+    G / Gmax = 1 / (1 + (strain / reference)^curvature). The damping is
+    Dmin + b (G / Gmax)^0.1 D_Masing, held at its maximum.
+    """
+    shape = soil.curvature.size, strains.size
+    modulus_ratio, damping = np.empty(shape), np.empty(shape)
+    for layer in range(soil.curvature.size):
+        a, added = soil.curvature[layer], -np.inf
         c1 = -1.1143 * a**2 + 1.8618 * a + 0.2523
         c2 = 0.0805 * a**2 - 0.0710 * a - 0.0095
         c3 = -0.0005 * a**2 + 0.0002 * a + 0.0003
-        masing = plain_percent * (c1 + plain_percent * (c2 + plain_percent * c3)) / 100
-        added = self.masing_scaling[:, None] * self.modulus_ratio(strain) ** 0.1 * masing
-        return self.minimum_damping[:, None] + np.maximum.accumulate(added, axis=1)
+        for at in range(strains.size):
+            x = strains[at] / soil.reference_strain[layer]
+            plain_percent = 100 / np.pi * (4 * (x - np.log1p(x)) * (1 + x) / x**2 - 2)
+            masing = plain_percent * (c1 + plain_percent * (c2 + plain_percent * c3)) / 100
+            ratio = 1 / (1 + x**a)
+            added = max(added, soil.masing_scaling[layer] * ratio**0.1 * masing)
+            modulus_ratio[layer, at] = ratio
+            damping[layer, at] = soil.minimum_damping[layer] + added
+    return modulus_ratio, damping
 
 
 def darendeli(mean_stress_kpa: Floats, plasticity_index: Floats, ocr: Floats) -> Hyperbola:
@@ -92,6 +102,7 @@ def groningen_peat(vertical_stress_kpa: Floats) -> Hyperbola:
     )
 
 
+@quick_kernel
 def with_strength(strain: Floats, modulus_ratio: Floats, strength_ratio: Floats) -> Floats:
     """Bend each layer's stress-strain curve towards its strength, given over Gmax.
 
@@ -100,13 +111,32 @@ def with_strength(strain: Floats, modulus_ratio: Floats, strength_ratio: Floats)
     credit to Yee et al. (2013). The transition is inferred: 0.3 %, or sooner if the stress has
     by then reached three quarters of the strength.
     """
-    stress = modulus_ratio * strain
-    limit = strength_ratio[:, None]
-    is_past = (strain >= _TRANSITION_STRAIN) | (stress >= _TRANSITION_SHARE_OF_STRENGTH * limit)
-    first = np.argmax(is_past, axis=1)[:, None]
-    start_stress = np.minimum(np.take_along_axis(stress, first, axis=1), limit)
-    slope = np.take_along_axis(np.gradient(stress, strain, axis=1), first, axis=1)
-    elastic = np.maximum(slope, 0.0) * np.maximum(strain - strain[first], 0.0)
-    room = np.maximum(limit - start_stress, np.finfo(float).tiny)
-    bent = start_stress + elastic * room / (elastic + room)
-    return np.where(strain >= strain[first], bent / strain, modulus_ratio)
+    bent, last = np.empty(modulus_ratio.shape), strain.size - 1
+    for layer in range(strength_ratio.size):
+        ratio, limit, first = modulus_ratio[layer], strength_ratio[layer], 0
+        while (
+            first < last
+            and strain[first] < _TRANSITION_STRAIN
+            and ratio[first] * strain[first] < _TRANSITION_SHARE_OF_STRENGTH * limit
+        ):
+            bent[layer, first] = ratio[first]
+            first += 1
+        start_stress = min(ratio[first] * strain[first], limit)
+        slope, room = max(_tangent(strain, ratio, first), 0.0), max(limit - start_stress, 1e-100)
+        for at in range(first, strain.size):
+            elastic = slope * (strain[at] - strain[first])
+            bent[layer, at] = (start_stress + elastic * room / (elastic + room)) / strain[at]
+    return bent
+
+
+@inlined
+def _tangent(strain: Floats, modulus_ratio: Floats, at: int) -> float:
+    """The slope of the stress-strain curve at a point, as `np.gradient` gives it."""
+    before, after = max(at - 1, 0), min(at + 1, strain.size - 1)
+    stress = modulus_ratio[at] * strain[at]
+    left, right = strain[at] - strain[before], strain[after] - strain[at]
+    rise_left = stress - modulus_ratio[before] * strain[before]
+    rise_right = modulus_ratio[after] * strain[after] - stress
+    if before == at or after == at:
+        return (rise_left + rise_right) / (left + right)
+    return (rise_left * right / left + rise_right * left / right) / (left + right)

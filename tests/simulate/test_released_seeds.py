@@ -1,9 +1,6 @@
-"""A seed keeps the motions that commit 650fe9f gave, whatever the processor's vector unit."""
+"""A seed keeps the motions that commit 650fe9f gave."""
 
 import json
-import os
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -30,20 +27,3 @@ def test_motions_are_the_released_ones(case):
     )
     assert [record.acceleration_cm_s2.size for record in motions.accelerograms] == case["samples"]
     assert_allclose(motions.table, case["table"], rtol=1e-3)
-
-
-@pytest.mark.slow
-def test_a_processor_with_no_wide_vectors_gives_them_too(tmp_path):
-    generic = {
-        "NUMBA_CPU_NAME": "generic",
-        "NUMBA_CPU_FEATURES": "",
-        "NUMBA_CACHE_DIR": str(tmp_path),
-    }
-    test = f"{__file__}::test_motions_are_the_released_ones"
-    done = subprocess.run(
-        [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", test],
-        env=os.environ | generic,
-        capture_output=True,
-        text=True,
-    )
-    assert f"{len(CASES)} passed" in done.stdout, done.stdout

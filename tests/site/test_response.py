@@ -7,10 +7,12 @@ from shakefit.errors import InputError, ShakefitWarning
 from shakefit.measures.time_series import Accelerogram
 from shakefit.site import time_series
 from shakefit.site.column import build_column
+from shakefit.site.equivalent_linear import iterate
 from shakefit.site.motion_set import read_motions
-from shakefit.site.random_vibration import RandomMotion, respond_to_spectrum
+from shakefit.site.random_vibration import RandomMotion, respond_to_spectra, respond_to_spectrum
 from shakefit.site.settings import SiteSettings
 from shakefit.site.time_series import respond_to_accelerogram
+from shakefit.site.waves import strain_spectra
 
 TIMES_S = 0.005 * np.arange(400)
 CLAY = ["12,140,1600,,darendeli,20", "0,800,2200,0.01,,"], ",soil,plasticity_index"
@@ -82,6 +84,37 @@ def test_the_compiled_run_gives_the_spectrum_under_the_transfer_function(profile
     gain = np.abs(response.state.surface_transfer(frequencies_hz))
     surface = RandomMotion("", frequencies_hz, fas * gain, 5)
     assert response.surface == pytest.approx(surface.peaks([0.3]), rel=1e-6)
+
+
+@pytest.mark.parametrize("field", ["outcrop", "within"])
+def test_the_compiled_run_is_the_iteration_that_records_take(profile, field):
+    column = build_column(profile(*CLAY), SiteSettings(input_field=field))
+    rock = RandomMotion("", np.array([0.1, 2, 30]), np.array([2, 40, 4.0]), 5)
+    frequencies_hz, fas = rock.resampled()
+    omega = 2 * np.pi * frequencies_hz
+
+    def peak_strains(stack):
+        spectra = np.abs(strain_spectra(stack, omega, fas / omega / 100 + 0j, field))
+        return np.array([RandomMotion("", frequencies_hz, row, 5).peaks()[0] for row in spectra])
+
+    expected = iterate(column, peak_strains, rock.peaks()[1])
+    found = respond_to_spectrum(column, rock, []).state
+    assert (found.converged, found.iterations) == (True, expected.iterations) != (True, 1)
+    assert found.peak_strain == pytest.approx(expected.peak_strain, rel=1e-6)
+
+
+def test_motions_of_different_bands_run_together_as_they_do_alone(profile):
+    column = build_column(profile(*CLAY), SiteSettings(max_iterations=3))
+    motions = [
+        RandomMotion("", np.array([0.1, 2, top_hz]), level * np.array([1, 20, 2.0]), duration_s)
+        for top_hz, level, duration_s in [(30, 0.001, 5), (30, 5, 2), (20, 1, 5), (30, 1, 9)]
+    ]
+    together = respond_to_spectra(column, motions, [0.3])
+    assert {response.state.converged for response in together} == {True, False}
+    for motion, response in zip(motions, together, strict=True):
+        alone = respond_to_spectrum(column, motion, [0.3])
+        assert response.surface.tolist() == alone.surface.tolist()
+        assert response.state.status() == alone.state.status()
 
 
 def test_converged_properties_suit_the_effective_strain(profile, motions_file):
