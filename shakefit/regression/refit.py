@@ -123,7 +123,9 @@ class _Regression:
         searches = [nonlinear[names[at]] for at in self.searched]
         self.starts, self.lows, self.highs = np.reshape(searches, (-1, 3)).T
         roughness = form.roughness()
-        self.penalty = 0.0 if roughness is None else len(design.event) * roughness
+        order, size = self.linear + self.searched, len(names)
+        penalty = np.zeros((size, size)) if roughness is None else len(design.event) * roughness
+        self.penalty = penalty[np.ix_(order, order)]
 
     def row(self, linear: Floats | float, searched: Floats) -> Floats:
         values = np.full(len(self.form.coefficients), np.nan)
@@ -173,10 +175,11 @@ class _Regression:
     def solve(self, means: Floats, measure: str) -> Floats:
         """A row of coefficients for each column of `means`, of which a search takes only one."""
         root = np.sqrt(self.design.counts / self.design.counts.sum())
+        penalty = self.penalty[: len(self.linear), : len(self.linear)]
 
         def best(searched: Floats) -> tuple[Floats, Floats]:
             terms, rest = self.terms(searched), means - self.ln_median(self.row(0, searched))
-            linear = _solve(self.design, terms, rest, self.penalty)
+            linear = _solve(self.design, terms, rest, penalty)
             return linear, rest - terms @ linear
 
         def search_from(starts: Floats) -> Any:

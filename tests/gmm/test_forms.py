@@ -72,25 +72,51 @@ def test_a_form_follows_a_long_path_and_survives_its_folder(
 
 def test_the_regional_coefficients_are_the_physical_ones(far_run):
     fit = sf.refit(far_run, form="regional")
-    assert load_model(coefficients=fit).medians.form == RegionalForm((5.5, 6.5), (47.0, 70.0))
+    form = load_model(coefficients=fit).medians.form
+    assert form == RegionalForm((5.5, 6.5), (6.0, 12.0, 23.0, 47.0, 70.0, 130.0, 220.0))
     found = fit.standard_errors.query("measure == 'pgv_cm_s'").set_index("coefficient")["estimate"]
-    truth = {"e0": 8, "e1": 1.1, "f1": -0.1, "e3": 0.9, "b1": -1.3, "b2": -1.3, "b3": -0.5}
-    truth |= {"c1": 0, "g0": -0.4, "q": 0.2, "h0": 1.2, "h1": 0.5}
+    truth = {"e0": 8, "e1": 1.1, "f1": -0.1, "e3": 0.9, "b1": -1.3, "b5": -1.3, "b6": -0.5}
+    truth |= {"b8": -0.5, "c1": 0, "g0": -0.4, "g2": 0, "q": 0.2, "h0": 1.2, "h1": 0.5}
     assert found[list(truth)].to_dict() == pytest.approx(truth, abs=5e-3)
 
 
 @pytest.mark.parametrize(
-    ("distances_km", "expected"),
+    ("nearest_km", "farthest_km", "given", "expected"),
     [
-        (np.geomspace(2, 500, 18), (40, 60, 150)),
-        (np.geomspace(2, 500, 8), (60, 150)),
-        (np.geomspace(35, 500, 18), (60, 150)),
-        (np.geomspace(2, 65, 18), ()),
+        (0, 500, (), (5.7, 11, 21, 40, 60, 95, 150, 270)),
+        (35, 200, (), (60, 95, 150)),
+        (20, 65, (), (36,)),
+        (2, 500, (33,), (33,)),
     ],
 )
-def test_the_early_hinge_needs_distances_around_it(distances_km, expected):
+def test_no_segment_of_distance_is_long_unless_the_user_says(
+    nearest_km, farthest_km, given, expected
+):
+    distances_km = np.linspace(nearest_km, farthest_km, 50)
     coverage = Coverage(np.arange(4, 8.1, 0.5), distances_km, (60.0, 150.0))
-    assert RegionalForm().adapted(coverage).hinge_distances_km == expected
+    assert RegionalForm((), given).adapted(coverage).hinge_distances_km == expected
+
+
+def test_the_regional_form_does_not_swing_between_a_few_distances():
+    """It has more segments than there are distances, and the motions are not quite of its form."""
+    magnitudes, distances_km = np.arange(4, 8.1, 0.5), np.geomspace(3, 400, 7)
+    m, r = (grid.ravel() for grid in np.meshgrid(magnitudes, distances_km))
+    ln_motions = far_field(m, r) + np.random.default_rng(0).normal(0, 0.03, m.size)
+    form = RegionalForm().adapted(Coverage(magnitudes, distances_km, (70.0,)))
+    design = Design(m, r, pd.factorize(m)[0])
+    values = fit_amplitudes(design, ln_motions[:, None], form, ["pgv_cm_s"]).coefficients
+    between = np.meshgrid(magnitudes, np.geomspace(3, 400, 60))
+    assert np.abs(form.ln_median(values, *between)[..., 0] - far_field(*between)).max() < 0.08
+
+
+def test_the_regional_form_follows_a_path_that_bends_between_its_hinges():
+    magnitudes, distances_km = np.arange(4, 8.1, 0.5), np.geomspace(3, 500, 30)
+    m, r = (grid.ravel() for grid in np.meshgrid(magnitudes, distances_km))
+    # As the shaking lengthens, peaks fall faster; and sooner for a small event's short shaking.
+    ln_motions = far_field(m, r) - 0.5 * np.log(10 ** (m / 2 - 2.5) + 0.15 * np.maximum(r - 10, 0))
+    form = RegionalForm().adapted(Coverage(magnitudes, distances_km, (70.0,)))
+    fit = fit_amplitudes(Design(m, r, pd.factorize(m)[0]), ln_motions[:, None], form, ["pgv_cm_s"])
+    assert np.abs(fit.residuals.reshape(30, -1).mean(axis=1)).max() < 0.06
 
 
 @pytest.mark.parametrize(("start", "warns"), [(1.001, False), (3.0, True)])
@@ -165,7 +191,7 @@ def test_a_users_own_form_is_fitted_and_stored_as_a_table(exact_run, tmp_path, n
         ({"distance": "rjb"}, "the groningen form is in rrup_km"),
         ({"form": "table", "distance": "rhypo"}, "Choose rrup_km or rjb_km"),
         ({"form": "regional", "duration_hinge_magnitude": 5}, "has no duration"),
-        ({"form": "regional", "hinge_distances_km": [900]}, "cannot constrain b2, c2"),
+        ({"form": "regional", "hinge_distances_km": [900]}, "cannot constrain b2\\."),
         ({"form": "groningen-v7", "hinge_magnitudes": [4, 5]}, "is fixed"),
         ({"form": lambda m, r, a: a}, "rrup_km or rjb_km by that name"),
         ({"form": lambda m, rrup_km, *c: c[0]}, "is no coefficient"),

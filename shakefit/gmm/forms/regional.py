@@ -1,6 +1,7 @@
 """The usual form for simulated motions: source, geometric spreading and anelastic decay.
 
-    ln Y = e0 + sum of (ej Mj + fj Mj^2) + sum of (bk + ck x) Gk + (g0 + g1 x) A
+    ln Y = e0 + sum of (ej Mj + fj Mj^2) + sum of (bk + ck x) Gk
+           + c0 x^2 ln R + (g0 + g1 x + g2 x^2) A
 
 Mj is the part of x = M - Mh that lies in the j-th segment of magnitude, where Mh is the first
 hinge. R = sqrt(D^2 + h^2) saturates the distance D near the source, with ln h = h0 + h1 x, and Gk
@@ -9,7 +10,8 @@ near the source. It grows more slowly far away, where an oscillator responds to 
 its own, which decay less.
 """
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Self
 
@@ -26,14 +28,21 @@ _MAGNITUDE_SEGMENT = 1.3
 _NARROWEST_SEGMENT = 1.2
 # The factor in distance over which a finite fault rounds off the spreading's first corner.
 _APPROACH = 1.5
+# Nearer than this, saturation alone gives the shape. Beyond it, no one slope holds for longer.
+_NEAR_KM, _WIDEST_SEGMENT = 3.0, 2.2
+# A change of 1 in a finer term costs as much as this mean square of the ln residuals.
+_STIFFNESS = 5e-4
 
 
 @dataclass(frozen=True)
 class RegionalForm(Form):
-    """By default the magnitude hinges are evenly spaced, and the others follow the study's."""
+    """By default the magnitude hinges are evenly spaced, and the others include the study's."""
 
     name = "regional"
     needs = "two magnitudes in each segment and one more, and several distances in each segment"
+
+    # The hinges that are not the study's or the user's. Only the fit needs to know.
+    added_hinges_km: tuple[float, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -45,17 +54,20 @@ class RegionalForm(Form):
         most = (len(simulated) - 1) // 2
         segments = max(2, min(round(np.ptp(simulated) / _MAGNITUDE_SEGMENT), most))
         magnitudes = np.quantile(simulated, np.arange(1, segments) / segments, method="nearest")
+        own_km = self.hinge_distances_km or _spreading_hinges(coverage)
+        added_km = () if self.hinge_distances_km else _added_hinges(coverage, own_km)
         return replace(
             self,
             hinge_magnitudes=self.hinge_magnitudes or tuple(magnitudes.round(4).tolist()),
-            hinge_distances_km=self.hinge_distances_km or _distance_hinges(coverage),
+            hinge_distances_km=tuple(sorted(own_km + added_km)),
+            added_hinges_km=added_km,
         )
 
     @property
     def coefficients(self) -> tuple[str, ...]:
         source = (f"{part}{j + 1}" for j in range(len(self.hinge_magnitudes) + 1) for part in "ef")
         path = (f"{part}{k + 1}" for k in range(len(self.hinge_distances_km) + 1) for part in "bc")
-        return ("e0", *source, *path, "g0", "g1", "q", "h0", "h1")
+        return ("e0", *source, *path, "c0", "g0", "g1", "g2", "q", "h0", "h1")
 
     @property
     def nonlinear(self) -> dict[str, Search]:
@@ -65,14 +77,25 @@ class RegionalForm(Form):
             "h1": Search(0.5, -1.0, 2.0),
         }
 
+    def roughness(self) -> Floats:
+        """Holds the finer terms near zero, where the motions say little about them."""
+        unit = dict(zip(self.coefficients, np.eye(len(self.coefficients)), strict=True))
+        finer = [unit["c0"], unit["g2"]]
+        for k, km in enumerate(self.hinge_distances_km, 1):
+            parts = "bc" if km in self.added_hinges_km else "c"
+            finer += [unit[f"{part}{k + 1}"] - unit[f"{part}{k}"] for part in parts]
+        return _STIFFNESS * np.transpose(finer) @ np.array(finer)
+
     def ln_median(self, values: Floats, magnitude: ArrayLike, distance_km: ArrayLike) -> Floats:
         m, d = (array[..., None] for array in scenario_arrays(magnitude, distance_km))
         named = dict(zip(self.coefficients, values.T, strict=True))
         hinges = self.hinge_magnitudes
         x = m - hinges[0]
         h = np.exp(named["h0"] + named["h1"] * x)
-        anelastic = np.log1p(named["q"] * np.hypot(d, h) / _ANELASTIC_KM) / named["q"]
-        ln = named["e0"] + (named["g0"] + named["g1"] * x) * anelastic
+        r = np.hypot(d, h)
+        anelastic = np.log1p(named["q"] * r / _ANELASTIC_KM) / named["q"]
+        ln = named["e0"] + (named["g0"] + (named["g1"] + named["g2"] * x) * x) * anelastic
+        ln += named["c0"] * x**2 * np.log(r)
         for j, (low, high) in enumerate(pairwise((-np.inf, *hinges, np.inf)), 1):
             part = np.clip(m, low, high) - max(low, hinges[0])
             ln += (named[f"e{j}"] + named[f"f{j}"] * part) * part
@@ -82,20 +105,24 @@ class RegionalForm(Form):
         return ln
 
 
-def _distance_hinges(coverage: Coverage) -> tuple[float, ...]:
-    """Those of the spreading, and one before the first if the distances are dense enough.
+def _spreading_hinges(coverage: Coverage) -> tuple[float, ...]:
+    nearest_km, farthest_km = coverage.distances_km[[0, -1]]
+    edges_km = [nearest_km]
+    for km in coverage.spreading_hinges_km:
+        if edges_km[-1] * _NARROWEST_SEGMENT < km < farthest_km / _NARROWEST_SEGMENT:
+            edges_km.append(km)
+    return tuple(edges_km[1:])
+
+
+def _added_hinges(coverage: Coverage, own_km: tuple[float, ...]) -> tuple[float, ...]:
+    """One before the spreading's first hinge, and those that keep every segment short.
 
     Most of a fault lies farther off than its nearest point, so the slope starts to change early.
+    Peaks also fall as the shaking lengthens, which bends a long segment.
     """
-    distances_km = coverage.distances_km
-    edges_km = [distances_km[0]]
-    for km in coverage.spreading_hinges_km:
-        if edges_km[-1] * _NARROWEST_SEGMENT < km < distances_km[-1] / _NARROWEST_SEGMENT:
-            edges_km.append(km)
-    if not (hinges_km := tuple(edges_km[1:])):
-        return ()
-    early_km = float(f"{hinges_km[0] / _APPROACH:.2g}")
-    start_km = early_km / _APPROACH**2
-    around_km = np.r_[start_km, distances_km[distances_km > start_km]]
-    dense = distances_km[0] < start_km and np.all(around_km[1:] < _APPROACH * around_km[:-1])
-    return (early_km, *hinges_km) if dense else hinges_km
+    nearest_km, farthest_km = max(coverage.distances_km[0], _NEAR_KM), coverage.distances_km[-1]
+    added_km = [km / _APPROACH for km in own_km[:1] if km / _APPROACH**2 > nearest_km]
+    for low, high in pairwise([nearest_km, *added_km, *own_km, farthest_km]):
+        parts = math.ceil(math.log(max(high / low, 1), _WIDEST_SEGMENT))
+        added_km += [low * (high / low) ** (part / parts) for part in range(1, parts)]
+    return tuple(float(f"{km:.2g}") for km in added_km)
