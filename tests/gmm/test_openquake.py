@@ -7,8 +7,12 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import shakefit as sf
+from shakefit.gmm.openquake.tables import model_tables
+from shakefit.gmm.openquake.zone_check import hazard_errors
+from shakefit.groningen.loading import load_model
 
 G = 980.665
 NRML = "{http://openquake.org/xmlns/nrml/0.5}"
@@ -59,7 +63,7 @@ def test_the_tables_and_the_tree_hold_the_model(cli, made_up, truth, tmp_path):
     assert "--overwrite" in cli("export", "openquake", made_up, "--out", tmp_path).err
 
 
-def test_a_zone_has_its_median_and_the_scatter_that_it_passes_on(made_up, truth, tmp_path):
+def test_a_zone_has_its_median_and_the_scatter_that_it_passes_on(made_up, truth, tmp_path, recwarn):
     ln = truth.ln_amplitude(6, 3) + np.array([0, 1.5]) * np.hypot(0.3, 0.4)
     nonlinear = ln + np.log(2 / np.sqrt(1 + np.exp(ln) / 98.1))
     expected = {
@@ -67,11 +71,49 @@ def test_a_zone_has_its_median_and_the_scatter_that_it_passes_on(made_up, truth,
         2: (np.exp(nonlinear[0]), np.hypot(np.ptp(nonlinear) / 1.5, 0.1)),
     }
     for zone, (median, sigma) in expected.items():
-        with pytest.warns(sf.ShakefitWarning, match="hazard from it is approximate"):
-            sf.export_openquake(made_up, tmp_path, zone=zone, overwrite=True)
+        sf.export_openquake(made_up, tmp_path, zone=zone, overwrite=True)
+        assert any("is approximate" in str(caught.message) for caught in recwarn) == (zone == 2)
+        notes = " ".join((tmp_path / "README.txt").read_text().split())
+        assert ("are within 2% of the model's" in notes) == (zone == 1)
         path = tmp_path / "L_phi-low.hdf5"
         assert G * look_up(path, "IMLs/SA", 1, 6, 3) == pytest.approx(median)
         assert look_up(path, "Total/SA", 1, 6, 3) == pytest.approx(sigma)
+
+
+def test_the_stated_error_of_a_zones_hazard_is_that_of_a_direct_sum(made_up):
+    tables = model_tables(load_model(coefficients=made_up), 2, False)
+    found = hazard_errors(tables)
+    scope = tables.model.description.valid
+    magnitudes = np.linspace(3.5, scope.magnitude[1], 16)[:, None, None]
+    rates = 0.02 * 10**-magnitudes / np.sum(10**-magnitudes)
+    levels, epsilon = np.log(np.geomspace(0.1, 3000, 28)), np.linspace(-6, 7, 1301)[:, None]
+    column, errors = tables.measures.index("sa_0.01_cm_s2"), []
+
+    def surface(ln):
+        return ln + np.log(np.maximum(2 / np.sqrt(1 + np.exp(ln) / 98.1), 0.25))
+
+    def own(ln):
+        return np.interp(ln, np.log([9.81, 98.1]), [0.3, 0.1])
+
+    for km in (3.5, 10):
+        exact, table = np.zeros((2, levels.size))
+        for leaf in tables.leaves():
+            rock = tables.model.ln_rock_median(leaf.branch, magnitudes, km, tables.measures)
+            rock = rock[..., column]
+            sigma = tables.model.rock_sigma(leaf, tables.measures, surface=True)[column]
+            chances = stats.norm.sf(
+                levels, surface(rock + sigma * epsilon), own(rock + sigma * epsilon)
+            )
+            exact += leaf.weight * np.sum(rates * chances * stats.norm.pdf(epsilon) / 100, (0, 1))
+            raised = rock + 1.5 * sigma
+            spread = np.hypot((surface(raised) - surface(rock)) / 1.5, own(raised))
+            table += leaf.weight * np.sum(
+                rates * stats.norm.sf(levels, surface(rock), spread), (0, 1)
+            )
+        errors += list((table / exact - 1)[exact > 1e-5])
+    assert max(errors) > 0.02
+    expected = pytest.approx((min(errors), max(errors)), abs=1e-3)
+    assert (found.lowest[column], found.highest[column]) == expected
 
 
 def test_a_refit_exports_its_own_pga_distance_and_variants(exact_run, tmp_path):

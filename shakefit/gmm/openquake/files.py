@@ -12,12 +12,13 @@ import numpy as np
 import pandas as pd
 
 from shakefit import __version__
-from shakefit.errors import InputError
+from shakefit.errors import InputError, warn
 from shakefit.files.atomic import atomic_path, write_text
 from shakefit.files.text import MEGABYTE, read_text
 from shakefit.gmm.logic_tree import Leaf
 from shakefit.gmm.measures import model_measure
 from shakefit.gmm.openquake.tables import MATCHED_EPSILON, ModelTables
+from shakefit.gmm.openquake.zone_check import HazardErrors, hazard_errors
 from shakefit.measures.names import PGA, PGV, sa_period_s
 from shakefit.measures.time_series import GRAVITY_CM_S2
 from shakefit.progress import Progress
@@ -45,7 +46,14 @@ def write_export(
     tables: ModelTables, leaves: Sequence[Leaf], region: str, folder: Path, progress: Progress
 ) -> None:
     """Write a table a leaf, then the tree. Tables that only an earlier export had are removed."""
-    listing, notes = leaf_table(leaves), _notes(tables, leaves)
+    errors = hazard_errors(tables) if tables.surface else None
+    if errors and errors.matter:
+        warn(
+            f"Zone {tables.zone}: a table holds lognormal motions, and those of a nonlinear site "
+            f"are not, so hazard from it is approximate. {errors} For exact rates, use "
+            "`shakefit hazard curves`."
+        )
+    listing, notes = leaf_table(leaves), _notes(tables, leaves, errors)
     readme = folder / NOTES_FILE
     earlier = read_text(readme, max_bytes=10 * MEGABYTE) if readme.is_file() else ""
     for done, (leaf, name) in enumerate(zip(leaves, listing["file"], strict=True), 1):
@@ -110,7 +118,9 @@ def _tree(listing: pd.DataFrame, region: str, notes: str) -> str:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
 
 
-def _notes(tables: ModelTables, leaves: Sequence[Leaf]) -> dict[str, str]:
+def _notes(
+    tables: ModelTables, leaves: Sequence[Leaf], errors: HazardErrors | None
+) -> dict[str, str]:
     model, surface = tables.model, tables.surface
     site = "Rock. OpenQuake adds no site term, whatever its Vs30."
     sigma = "The root sum of squares of tau and phi"
@@ -118,7 +128,7 @@ def _notes(tables: ModelTables, leaves: Sequence[Leaf]) -> dict[str, str]:
         site = (
             f"The surface of zone {tables.zone}{', on a dwelling mound' * tables.on_mound} "
             f"({model.sources['amplification']}). Surface motion is not lognormal, so hazard from "
-            "this table is approximate."
+            f"this table is approximate. {errors}"
         )
         sigma += (
             f", as the nonlinear amplification passes it on {MATCHED_EPSILON:g} sigma above the "

@@ -16,7 +16,7 @@ from shakefit.gmm.scenarios import surface_measures
 _LN_DISTANCE_STEP = 0.03
 # Hazard comes from rock motions about this many sigmas above the median.
 MATCHED_EPSILON = 1.5
-_LEAST_SIGMA = 0.01
+LEAST_SIGMA = 0.01
 
 
 @dataclass(frozen=True)
@@ -57,26 +57,29 @@ class ModelTables:
         variance = share * large**2 + (1 - share) * small**2 + share * (1 - share) * gap**2
         return ln_small + share * gap, np.sqrt(variance)
 
-    def _of_branch(self, leaf: Leaf) -> tuple[Floats, Floats]:
+    def given_rock(self, leaf: Leaf, epsilon: Floats) -> tuple[Floats, Floats]:
+        """ln of the surface motion, and its own scatter, when the rock's is `epsilon` sigmas up."""
+        assert self.zone is not None
         model, (m, r) = self.model, np.meshgrid(self.magnitudes, self.distances_km)
         ln_rock = model.ln_rock_median(leaf.branch, m, r, self.measures)
-        sigma = model.rock_sigma(leaf, self.measures, surface=self.surface)
-        if self.zone is None:
-            return ln_rock, np.broadcast_to(sigma, ln_rock.shape)
+        ln_rock = ln_rock + epsilon * model.rock_sigma(leaf, self.measures, surface=True)
         site = model.amplification.select(self.zone, self.measures, self.on_mound)
-        branch = model.amplification.branches.get(leaf.site_branch)
+        ln_surface, scatter = ln_rock + site.ln_factor(m, r, ln_rock), site.phi_s2s(ln_rock)
+        if branch := model.amplification.branches.get(leaf.site_branch):
+            return ln_surface + branch.epsilon * scatter, np.zeros_like(scatter)
+        return ln_surface, scatter
 
-        def ln_surface(epsilon: float) -> Floats:
-            ln = ln_rock + epsilon * sigma
-            return (
-                ln + site.ln_factor(m, r, ln) + (branch.epsilon * site.phi_s2s(ln) if branch else 0)
-            )
-
+    def _of_branch(self, leaf: Leaf) -> tuple[Floats, Floats]:
+        if self.zone is None:
+            m, r = np.meshgrid(self.magnitudes, self.distances_km)
+            ln_rock = self.model.ln_rock_median(leaf.branch, m, r, self.measures)
+            sigma = self.model.rock_sigma(leaf, self.measures, surface=False)
+            return ln_rock, np.broadcast_to(sigma, ln_rock.shape)
+        epsilons = np.reshape([0, MATCHED_EPSILON], (2, 1, 1, 1))
+        (median, raised), (_, own) = self.given_rock(leaf, epsilons)
         # Soft ground narrows the scatter that comes up from the rock.
-        median = ln_surface(0)
-        passed_on = np.abs(ln_surface(MATCHED_EPSILON) - median) / MATCHED_EPSILON
-        own = 0.0 if branch else site.phi_s2s(ln_rock + MATCHED_EPSILON * sigma)
-        return median, np.maximum(np.hypot(passed_on, own), _LEAST_SIGMA)
+        passed_on = np.abs(raised - median) / MATCHED_EPSILON
+        return median, np.maximum(np.hypot(passed_on, own), LEAST_SIGMA)
 
 
 def model_tables(model: GroundMotionModel, zone: int | None, on_mound: bool) -> ModelTables:
@@ -97,12 +100,6 @@ def model_tables(model: GroundMotionModel, zone: int | None, on_mound: bool) -> 
             raise InputError(f"{problem}. Add rows for them.")
         warn(f"{problem}, so these are left out.")
     model.warn_of_sigmas(surface=surface)
-    if surface:
-        warn(
-            f"Zone {zone}: a table holds lognormal motions, and those of a nonlinear site are not. "
-            "Its medians are the model's, but hazard from it is approximate. Check it against "
-            "`shakefit hazard curves`."
-        )
     ramp = model.description.weight_ramp
     kinks = (
         *(ramp.magnitudes if ramp else ()),
