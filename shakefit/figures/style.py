@@ -31,7 +31,9 @@ class ResultFigure(Figure):
     """A figure that pyplot does not hold, and that still shows in a notebook or a window."""
 
     def draw(self, renderer: Any) -> None:
-        label_plainly(self)
+        for panel in self.axes:
+            _label_plainly(panel.xaxis)
+            _label_plainly(panel.yaxis)
         super().draw(renderer)
 
     def show(self, warn: bool = True) -> None:
@@ -88,16 +90,8 @@ def _label_plainly(axis: Axis) -> None:
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def label_plainly(figure: Figure) -> None:
-    """Give the finished figure's short log axes plain numbers."""
-    for panel in figure.axes:
-        _label_plainly(panel.xaxis)
-        _label_plainly(panel.yaxis)
-
-
 def save_figure(figure: Figure, stem: Path, formats: Sequence[str] = ("png",)) -> None:
     """Write `stem` plus each format's extension."""
-    label_plainly(figure)
     for extension in formats:
         quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if extension == "png" else {}
         with atomic_path(stem.with_name(f"{stem.name}.{extension}")) as partial:

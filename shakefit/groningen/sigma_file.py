@@ -40,6 +40,7 @@ _HARMLESS = (
 )
 # No published total is below this in natural logarithms, and most are in base 10.
 _LOW_SIGMA = 0.35
+_ALIKE = 0.03
 
 
 def read_sigmas(given: Table, medians: Medians, description: Description) -> Sigmas:
@@ -133,7 +134,13 @@ def _plain(table: pd.DataFrame, source: str, medians: Medians) -> Sigmas:
         raise InputError(f"{source}: give every branch a row for each measure.")
 
     def shared(name: str) -> np.ndarray:
-        return np.sqrt((wide[name].to_numpy(float) ** 2).mean(axis=1))
+        values = wide[name].to_numpy(float)
+        if (spread := np.ptp(values, axis=1).max()) > _ALIKE:
+            warn(
+                f"{source}: {name} differs between branches by up to {spread:.2f}, and all take "
+                "its root mean square. Only tau can differ by branch."
+            )
+        return np.sqrt((values**2).mean(axis=1))
 
     return Sigmas(
         measures=tuple(wide.index),

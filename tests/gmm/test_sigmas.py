@@ -35,6 +35,12 @@ def test_a_users_table_gives_the_sigmas(table, expected):
     assert sigmas_of(table) == pytest.approx(expected)
 
 
+def test_a_phi_for_each_branch_is_not_averaged_in_silence():
+    table = {"branch": ["L", "Ca", "Cb", "U"], "tau": 0.3, "phi": [0.1, 0.7, 0.1, 0.7]}
+    with pytest.warns(sf.ShakefitWarning, match="phi_ss differs between branches by up to 0.60"):
+        assert sigmas_of(table)[1] == pytest.approx(0.5)
+
+
 @settings(max_examples=8)
 @given(st.lists(st.integers(1, 999), min_size=1, max_size=5, unique=True), st.integers(0, 99))
 def test_a_table_of_sigmas_is_read_back_in_any_order(made_up, hundredths, seed):

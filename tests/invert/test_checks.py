@@ -17,6 +17,8 @@ from tests.invert.short_runs import (
     study,
 )
 
+SLOW = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def wrong_q():
@@ -40,6 +42,7 @@ def test_a_failed_check_marks_the_summary_the_study_and_the_figures(wrong_q):
     assert "FAILED CHECK: q_exponent" in result.plot_residuals().get_suptitle()
 
 
+@SLOW
 def test_a_wrong_held_slope_is_noticed_and_one_known_magnitude_cures_it():
     result, (message,) = invert(spectra("first_slope"), study("free"))
     assert failed(result) == ["spreading_slope[1-50km]"] and "reference_magnitudes" in message
@@ -51,6 +54,7 @@ def test_a_wrong_held_slope_is_noticed_and_one_known_magnitude_cures_it():
     assert medians(cured)["median_stress_bar"] == pytest.approx(100, rel=0.3)
 
 
+@SLOW
 def test_a_filter_left_in_is_noticed_and_the_named_limit_cures_it():
     result, (message,) = invert(spectra("dropoff"), study("free"))
     assert failed(result) == ["network_shape"]
@@ -61,6 +65,7 @@ def test_a_filter_left_in_is_noticed_and_the_named_limit_cures_it():
     assert medians(cured)["median_stress_bar"] == pytest.approx(100, rel=0.2)
 
 
+@SLOW
 def test_saturation_is_noticed_and_the_named_kind_cures_it():
     result, (message,) = invert(spectra("saturation"), study("free"))
     assert failed(result) == ["saturation"] and 'saturation = "pseudo-depth"' in message
@@ -69,6 +74,7 @@ def test_saturation_is_noticed_and_the_named_kind_cures_it():
     assert cured.events["stress_bar"].tolist() == pytest.approx([100] * 7, rel=0.3)
 
 
+@SLOW
 def test_large_events_raise_no_false_alarm():
     result, messages = invert(spectra("large"), study("free"))
     assert not messages
@@ -90,6 +96,7 @@ def test_a_column_for_each_frequency_is_inverted_with_a_study_of_three_tables():
 
 
 @pytest.mark.parametrize(("corner_hz", "poles"), [(20, 4), (15, 6)])
+@SLOW
 def test_a_low_pass_that_kappa0_would_hide_is_noticed_and_cured(corner_hz, poles):
     fas = right_spectra()
     fas = scaled(fas, 1 / np.hypot(1, (fas["frequency_hz"] / corner_hz) ** poles))
@@ -101,6 +108,7 @@ def test_a_low_pass_that_kappa0_would_hide_is_noticed_and_cured(corner_hz, poles
     assert medians(cured)["mean_kappa0_s"] == pytest.approx(0.03, abs=0.006)
 
 
+@SLOW
 def test_the_crusts_amplification_is_not_taken_for_a_filter():
     fas = right_spectra()
     rock = np.interp(fas["frequency_hz"], [0.5, 1.25, 3.2, 6, 17, 61], [1.4, 1.7, 2.3, 2.6, 3.1, 4])
@@ -121,7 +129,6 @@ def in_local_magnitudes(fas):
 
 ONE_SEGMENT = {"path": {"spreading": {"starts_km": [1], "slopes": [-1]}}}
 HINGE_AT_10 = {"path": {"spreading": {"starts_km": [1, 10, 50], "slopes": [-1, -1, -0.5]}}}
-SLOW = pytest.mark.slow
 
 
 @pytest.mark.parametrize(

@@ -56,6 +56,7 @@ def best_fit(truth, seed=1, fix=None, free=None):
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_rate_and_b_models(reservoir, case):
     model, b_model, parameters = CASES[case]
     truth = known_model(reservoir, model, {k: v for k, (v, _) in parameters.items()}, b_model)

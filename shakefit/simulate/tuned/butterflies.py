@@ -42,7 +42,7 @@ class Complex:
         return Complex(self.imag, -self.real)
 
     def turned(self, cycles: float) -> "Complex":
-        """Times exp(-2 pi i cycles), in a form that fuses with a sum (Linzer and Feig, 1993)."""
+        """Times exp(-2 pi i cycles), in a form that fuses with a sum."""
         quarters, rest = divmod(4 * cycles, 1)
         z, angle = self, rest * math.pi / 2
         for _ in range(int(quarters) % 4):
