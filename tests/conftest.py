@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from shakefit.cli.app import main
 
@@ -33,6 +34,13 @@ def shared():
 @pytest.fixture(autouse=True)
 def _no_ambient_supplements(monkeypatch):
     monkeypatch.delenv("SHAKEFIT_SUPPLEMENTS", raising=False)
+
+
+@pytest.fixture(autouse=True)
+def _figures_are_laid_out_only_in_slow_tests(request, monkeypatch):
+    """The quick ones still draw them. The layout is most of a figure's time."""
+    if not request.node.get_closest_marker("slow"):
+        monkeypatch.setattr(ConstrainedLayoutEngine, "execute", lambda *_: None)
 
 
 @dataclass

@@ -9,7 +9,7 @@ import typer
 
 from shakefit import __version__
 from shakefit.cli import commands
-from shakefit.cli.groups import app
+from shakefit.cli.groups import app, command_line
 from shakefit.cli.messages import plain_messages
 
 for _module in pkgutil.iter_modules(commands.__path__):
@@ -34,4 +34,4 @@ def _root(
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line. Bad input exits with status 2."""
     with plain_messages(sys.argv[1:] if arguments is None else arguments):
-        app(arguments, prog_name="shakefit")
+        command_line()(arguments, prog_name="shakefit")

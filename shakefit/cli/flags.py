@@ -4,9 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import typer
-
-from shakefit.cli.groups import app
+from shakefit.cli.groups import command_line
 
 _PARAMETER = re.compile(r"`([a-z][a-z0-9_]*)(?:=([^`]+))?`")
 # What a parameter's name may add to its flag's: a plural, or a unit.
@@ -17,7 +15,7 @@ def with_flags(message: str, words: Sequence[str]) -> str:
     """The message for the command line `words`: `spacing_m` becomes --spacing-m."""
     if not _PARAMETER.search(message):
         return message
-    root = command = typer.main.get_command(app)
+    root = command = command_line()
     for word in words:
         command = getattr(command, "commands", {}).get(word, command)
     own, every = list(_flags(command)), list(_flags(root))

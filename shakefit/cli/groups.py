@@ -1,5 +1,8 @@
 """The command tree. Commands attach themselves to these groups."""
 
+from functools import cache
+from typing import Any
+
 import typer
 
 
@@ -27,3 +30,9 @@ app.add_typer(data, name="data")
 app.add_typer(site, name="site")
 app.add_typer(hazard, name="hazard")
 app.add_typer(export, name="export")
+
+
+@cache
+def command_line() -> Any:
+    """The commands that are registered by now, built once: it takes a tenth of a second."""
+    return typer.main.get_command(app)
