@@ -33,6 +33,7 @@ def medians(tmp_path_factory):
 @pytest.mark.parametrize(
     ("route", "nodes"), [("finite-fault", slice(None)), ("random-vibration", slice(1, -1))]
 )
+@pytest.mark.slow
 def test_a_known_amplification_is_found(cli, medians, tmp_path, route, nodes):
     medians.to_csv(tmp_path / "medians.csv", index=False)
     outcome = cli(

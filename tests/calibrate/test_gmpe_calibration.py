@@ -31,6 +31,7 @@ def test_command_finds_the_reports_stress_and_warns_once_of_ranges(cli, tmp_path
         assert (tmp_path / f"{name}.png").exists() and (tmp_path / f"{name}.pdf").exists()
 
 
+@pytest.mark.slow
 def test_finite_fault_route_matches_the_fortran(tmp_path):
     options = {"route": "finite-fault", "kappa0_s": [0.01], "figures": False}
     with pytest.warns(ShakefitWarning, match="stated range"):

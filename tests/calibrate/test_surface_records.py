@@ -90,6 +90,7 @@ def test_records_outside_the_zones_and_periods_without_a_factor_are_left_out(roc
 
 @pytest.mark.parametrize("method", ["random-vibration", "finite-fault"])
 @pytest.mark.parametrize("depth_m", [0, 15])
+@pytest.mark.slow
 def test_a_profile_predicts_accelerograms_sent_through_its_soil(method, depth_m):
     """The records are filtered in the time domain, by the closed form for one damped layer."""
     quake = Earthquake(3.0, np.full(40, 8.0), np.full(40, "rhypo_km"))

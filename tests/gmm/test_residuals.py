@@ -171,6 +171,7 @@ def test_records_outside_the_zones_are_left_out_and_pgv_and_duration_are_drawn(r
     assert len(result.plot_terms("L").axes) == 6
 
 
+@pytest.mark.slow
 def test_magnitude_error_is_taken_out_of_tau(truth, made_up):
     """The true magnitudes of 200 events are off by 0.2, and tau is 0.3."""
     rng = np.random.default_rng(1)

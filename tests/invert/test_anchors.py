@@ -28,6 +28,7 @@ def on_soil(fas, rock=()):
     return scaled(fas, np.where(fas["station"].isin(rock), 1, 2))
 
 
+@pytest.mark.slow
 def test_with_no_anchor_the_intervals_carry_the_doubt_and_say_so():
     result, messages = invert(on_soil(right_spectra()), study("free"))
     events = result.events
@@ -88,6 +89,7 @@ def test_settings_that_cannot_be_met_are_refused(settings, message):
         posed(right_spectra(), study(**settings))
 
 
+@pytest.mark.slow
 def test_with_the_level_held_the_moments_fix_a_slope_that_no_record_spans():
     hinges = {"path": {"spreading": {"starts_km": [1, 10, 50], "slopes": [-1, -1, -0.5]}}}
     loaded = study(tables=hinges, fit_network_level=False, sensitivity_q0=[300, 1200])

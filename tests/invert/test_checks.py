@@ -17,8 +17,6 @@ from tests.invert.short_runs import (
     study,
 )
 
-SLOW = pytest.mark.slow
-
 
 @pytest.fixture(scope="module")
 def wrong_q():
@@ -42,7 +40,7 @@ def test_a_failed_check_marks_the_summary_the_study_and_the_figures(wrong_q):
     assert "FAILED CHECK: q_exponent" in result.plot_residuals().get_suptitle()
 
 
-@SLOW
+@pytest.mark.slow
 def test_a_wrong_held_slope_is_noticed_and_one_known_magnitude_cures_it():
     result, (message,) = invert(spectra("first_slope"), study("free"))
     assert failed(result) == ["spreading_slope[1-50km]"] and "reference_magnitudes" in message
@@ -54,7 +52,7 @@ def test_a_wrong_held_slope_is_noticed_and_one_known_magnitude_cures_it():
     assert medians(cured)["median_stress_bar"] == pytest.approx(100, rel=0.3)
 
 
-@SLOW
+@pytest.mark.slow
 def test_a_filter_left_in_is_noticed_and_the_named_limit_cures_it():
     result, (message,) = invert(spectra("dropoff"), study("free"))
     assert failed(result) == ["network_shape"]
@@ -65,7 +63,7 @@ def test_a_filter_left_in_is_noticed_and_the_named_limit_cures_it():
     assert medians(cured)["median_stress_bar"] == pytest.approx(100, rel=0.2)
 
 
-@SLOW
+@pytest.mark.slow
 def test_saturation_is_noticed_and_the_named_kind_cures_it():
     result, (message,) = invert(spectra("saturation"), study("free"))
     assert failed(result) == ["saturation"] and 'saturation = "pseudo-depth"' in message
@@ -74,7 +72,7 @@ def test_saturation_is_noticed_and_the_named_kind_cures_it():
     assert cured.events["stress_bar"].tolist() == pytest.approx([100] * 7, rel=0.3)
 
 
-@SLOW
+@pytest.mark.slow
 def test_large_events_raise_no_false_alarm():
     result, messages = invert(spectra("large"), study("free"))
     assert not messages
@@ -96,7 +94,7 @@ def test_a_column_for_each_frequency_is_inverted_with_a_study_of_three_tables():
 
 
 @pytest.mark.parametrize(("corner_hz", "poles"), [(20, 4), (15, 6)])
-@SLOW
+@pytest.mark.slow
 def test_a_low_pass_that_kappa0_would_hide_is_noticed_and_cured(corner_hz, poles):
     fas = right_spectra()
     fas = scaled(fas, 1 / np.hypot(1, (fas["frequency_hz"] / corner_hz) ** poles))
@@ -108,7 +106,7 @@ def test_a_low_pass_that_kappa0_would_hide_is_noticed_and_cured(corner_hz, poles
     assert medians(cured)["mean_kappa0_s"] == pytest.approx(0.03, abs=0.006)
 
 
-@SLOW
+@pytest.mark.slow
 def test_the_crusts_amplification_is_not_taken_for_a_filter():
     fas = right_spectra()
     rock = np.interp(fas["frequency_hz"], [0.5, 1.25, 3.2, 6, 17, 61], [1.4, 1.7, 2.3, 2.6, 3.1, 4])
@@ -146,22 +144,21 @@ HINGE_AT_10 = {"path": {"spreading": {"starts_km": [1, 10, 50], "slopes": [-1, -
             "reference_magnitudes",
         ),
         (None, study(fit_q=False, tables={"path": {"q0": 300}}), "held_q", "fit_q = true"),
-        pytest.param(
+        (
             None,
             study(fit_kappa0=False, tables={"site": {"kappa0_s": 0.01}}),
             "held_kappa0_s",
             "fit_kappa0 = true",
-            marks=SLOW,
         ),
-        pytest.param(
+        (
             lambda fas: scaled(fas, 3),
             study(fit_network_level=False, fit_spreading=False),
             "held_network_level",
             "fit_network_level = true",
-            marks=SLOW,
         ),
     ],
 )
+@pytest.mark.slow
 def test_each_other_fault_fails_its_own_check(change, loaded, check, cure):
     result, messages = invert(change(right_spectra()) if change else right_spectra(), loaded)
     assert check in failed(result)

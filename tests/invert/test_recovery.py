@@ -93,6 +93,7 @@ def test_reweighting_matches_the_conjugate_normal_result(case):
 
 
 @pytest.mark.filterwarnings("ignore:The sampler has not converged")
+@pytest.mark.slow
 def test_free_moments_and_a_q_exponent_are_found():
     fas, truth = made_spectra(
         2, "white", events=6, stations=10, records=60, q_exponent=0.3, magnitude_error=-0.3

@@ -57,6 +57,7 @@ def test_the_fit_finds_the_truth_and_lists_the_event_off_the_grid(fit):
     assert total["mean"] == pytest.approx(total["observed"], rel=0.03)
 
 
+@pytest.mark.slow
 def test_the_true_model_forecasts_its_later_years(cli, fit, catalogue, tmp_path):
     arguments = ("--catalogue", catalogue, "--end", "2020-01-01", "--out", tmp_path)
     assert cli("hazard", "forecast", fit.folder, *arguments).code == 0

@@ -56,6 +56,7 @@ def test_an_oversized_run_is_refused(profile, monkeypatch):
         )
 
 
+@pytest.mark.slow
 def test_random_vibration_agrees_with_noise_of_the_same_spectrum(profile):
     frequencies_hz = np.fft.rfftfreq(4000, 0.01)[1:]
     fas = 40 * np.exp(-0.1 * frequencies_hz) / (1 + frequencies_hz**-2)
