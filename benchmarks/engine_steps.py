@@ -35,7 +35,7 @@ NAMES = [name for names in STEPS.values() for name in names]
 TICKS = np.zeros(len(NAMES))
 # The sums of N log2 N over the transforms, and of N over the records.
 WORK = np.zeros(2)
-# A real transform takes 2 N log2 N operations; an oscillator's step, 11 vector instructions.
+# A real transform takes 2 N log2 N operations; an oscillator's step, 6 or 7 vector instructions.
 OPERATIONS_A_POINT, INSTRUCTIONS_A_STEP = 2.0, 6.5
 CHAINS = 12
 Chains = tuple[(Lanes,) * CHAINS]

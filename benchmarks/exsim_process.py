@@ -18,11 +18,10 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from _measure import report, timed
+from _measure import CHECKOUT, report, timed
 from _outside import outside
 
 WORKLOAD = outside("reference/exsim/benchmark")
-CHECKOUT = Path(__file__).resolve().parents[1]
 ALONE = ("m3.00", "m5.00", "m6.00", "m7.00")
 REPEATS = 3
 # CPU time of the calls alone, as in a Python session that has made one already.

@@ -12,13 +12,12 @@ import tempfile
 from pathlib import Path
 
 import pandas as pd
-from _measure import report, timed, to_mib
+from _measure import CHECKOUT, report, timed, to_mib
 
 from shakefit.files.tables import write_table
 
-CHECKOUT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(CHECKOUT))
-from tests.invert.made_spectra import made_spectra  # noqa: E402
+from tests.invert.made_spectra import made_spectra
 
 TARGETS_S = {1: 60, 10: 900}
 TARGET_RATIO = 1 / 3

@@ -18,6 +18,7 @@ import numpy as np
 from _measure import report, run_command, timed
 from _outside import outside
 
+from shakefit.batch.threads import available_cores
 from shakefit.simulate.chunk import Chunk, simulate_chunk
 from shakefit.study.loading import load_study
 
@@ -64,13 +65,16 @@ def main() -> bool:
         figures = f"engine {ours:6.3f} ms  Fortran {theirs[-1]:7.1f} ms"
         print(f"M {magnitude:.2f}  {figures}  ratio {theirs[-1] / ours:4.0f}", flush=True)
 
-    with tempfile.TemporaryDirectory() as folder:
-        chosen = ["--branch", "Ca", "--events", options.events, "--out", folder]
-        timing, memory = run_command("simulate", "groningen-v5", *chosen)
-    ours = 1000 * timing.cpu_s / (options.events * len(theirs) * STUDY.sites.count)
-    print(f"All magnitudes: `simulate` {ours:.3f} ms; Fortran {np.mean(theirs):.1f} ms")
-    ratio = np.mean(theirs) / ours
-    fast = report("CPU ratio", f"{ratio:.0f}", "1000", ratio >= 1000)
+    ratios = []
+    for workers in (1, available_cores()):
+        with tempfile.TemporaryDirectory() as folder:
+            chosen = ["--branch", "Ca", "--events", options.events, "--workers", workers]
+            timing, memory = run_command("simulate", "groningen-v5", *chosen, "--out", folder)
+        ours = 1000 * timing.cpu_s / (options.events * len(theirs) * STUDY.sites.count)
+        ratios.append(np.mean(theirs) / ours)
+        figures = f"`simulate` {ours:.3f} ms; Fortran {np.mean(theirs):.1f} ms"
+        print(f"All magnitudes, --workers {workers}: {figures}; ratio {ratios[-1]:.0f}")
+    fast = report("CPU ratio, on all cores", f"{ratios[-1]:.0f}", "1000", ratios[-1] >= 1000)
     return report("Peak memory", f"{memory:.0f} MiB", "1024", memory < 1024) and fast
 
 
