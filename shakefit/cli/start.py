@@ -19,9 +19,8 @@ def main() -> None:
     if words[:1] in (["exsim"], ["simulate"]) or words[:2] == ["site", "batch"]:
         # Their own threads fill the cores, and idle ones of the linear algebra would spin.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if words[:1] in (["exsim"], ["invert"], ["simulate"], ["site"]):
-        # Imports make many objects and no garbage.
-        gc.set_threshold(200_000)
+    # Imports, the compiler and figures make many objects and little garbage.
+    gc.set_threshold(50_000)
     try:
         if (call := simple_exsim_call(words)) is None:
             from shakefit.cli.app import main as run_application

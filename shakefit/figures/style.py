@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from matplotlib import ticker
+from matplotlib import rc_context, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -90,11 +90,32 @@ def _label_plainly(axis: Axis) -> None:
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
+def _settle_layout(figure: Figure) -> None:
+    """Lay the figure out once, without its unlabelled minor ticks, which are slow."""
+    axes = [axis for panel in figure.axes for axis in (panel.xaxis, panel.yaxis)]
+    for axis in axes:
+        _label_plainly(axis)
+    minor = {axis: axis.get_minor_locator() for axis in axes if not _labels_minor_ticks(axis)}
+    for axis in minor:
+        axis.set_minor_locator(ticker.NullLocator())
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    for axis, locator in minor.items():
+        axis.set_minor_locator(locator)
+    # With any engine, even "none", matplotlib would draw the figure twice.
+    figure.set_layout_engine(None)
+
+
+def _labels_minor_ticks(axis: Axis) -> bool:
+    return any(axis.get_minor_formatter().format_ticks(list(axis.get_minorticklocs())))
+
+
+# The user's own settings could bring back another layout engine, which colour bars refuse.
+@rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False})
 def save_figure(figure: Figure, stem: Path, formats: Sequence[str] = ("png",)) -> None:
     """Write `stem` plus each format's extension."""
+    _settle_layout(figure)
     for extension in formats:
         quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if extension == "png" else {}
         with atomic_path(stem.with_name(f"{stem.name}.{extension}")) as partial:
             figure.savefig(partial, format=extension, dpi=130, **quick)
-        # The layout is settled, and would cost each further format a second drawing.
-        figure.set_layout_engine("none")
