@@ -19,12 +19,12 @@ FEWEST_EXPECTED = 20
 
 def main() -> None:
     warnings.filterwarnings("ignore", ".*fewer than 10 exceedances")
-    outside = pd.read_csv(REFERENCE / "expected_curves.csv").astype({"level": float})
+    reference = pd.read_csv(REFERENCE / "expected_curves.csv").astype({"level": float})
     inputs = {
         "sources": REFERENCE / "sources.csv",
         "sites": REFERENCE / "sites.csv",
-        "ims": list(outside["im"].unique()),
-        "levels": list(outside["level"].unique()),
+        "ims": list(reference["im"].unique()),
+        "levels": list(reference["level"].unique()),
         "supplements": outside("data/supplements/V5"),
         "overwrite": True,
     }
@@ -37,7 +37,7 @@ def main() -> None:
         f"{YEARS:,} years at {points['site'].nunique()} sites and {len(inputs['ims'])} measures: "
         f"{timing.wall_s:.1f} s wall, {timing.cpu_s:.1f} s CPU"
     )
-    for label, exact in (("the integral", own), ("the reference integral", outside)):
+    for label, exact in (("the integral", own), ("the reference integral", reference)):
         both = points.merge(exact, on=KEYS, suffixes=("", "_exact"))
         both = both[both["annual_rate_exact"] * YEARS >= FEWEST_EXPECTED]
         z = (both["annual_rate"] - both["annual_rate_exact"]) / both["standard_error"]
