@@ -1,14 +1,12 @@
 """`shakefit earthquake` for an M 7.8 of 300 km at 250 stations, with 10 simulations each."""
 
-import resource
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from _measure import report, timed, to_mib
+from _measure import Timing, report, run_command
 
 from shakefit.files.local_map import LocalMap
 
@@ -24,7 +22,7 @@ segments = [
 """  # noqa: E501
 
 
-def run(folder: Path, stations: int, simulations: int) -> None:
+def run(folder: Path, stations: int, simulations: int) -> tuple[Timing, float]:
     generator = np.random.default_rng(1)
     north, east = generator.uniform([-50, -350], [250, 80], (stations, 2)).T
     latitude, longitude = LocalMap(33.35, -115.71).to_degrees(north, east)
@@ -34,16 +32,13 @@ def run(folder: Path, stations: int, simulations: int) -> None:
     (folder / "rupture.toml").write_text(RUPTURE)
     files = ["--rupture", folder / "rupture.toml", "--stations", folder / "stations.csv"]
     options = ["--simulations", str(simulations), "--workers", "2", "--out", folder / "out"]
-    command = [sys.executable, "-m", "shakefit", "earthquake", "california", "--overwrite"]
-    subprocess.run([*command, *files, *options], check=True)
+    return run_command("earthquake", "california", "--overwrite", *files, *options)
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         run(Path(name), 1, 1)  # The kernels compile on first use.
-        with timed() as timing:
-            run(Path(name), 250, 10)
-    peak_mib = to_mib(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+        timing, peak_mib = run(Path(name), 250, 10)
     figure = f"{timing.wall_s:.1f} s, with {timing.cpu_s:.1f} s of CPU"
     met = report("Whole process on two cores", figure, "60 s", timing.wall_s < 60)
     met &= report("Peak memory", f"{peak_mib:.0f} MiB", "1024 MiB", peak_mib < 1024)

@@ -3,7 +3,6 @@
 python benchmarks/hazard_integral.py
 """
 
-import subprocess
 import sys
 import tempfile
 from dataclasses import replace
@@ -11,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from _measure import report, timed
+from _measure import report, run_command, timed
 from _outside import outside
 
 from shakefit.api.hazard import hazard_curves
@@ -57,11 +56,7 @@ def spectrum(job: HazardJob, label: str) -> bool:
 
 
 def whole_map(out: Path) -> bool:
-    command = ["hazard", "map", "--study", STUDY, "--supplements", V5, "--out", out]
-    with timed() as timing:
-        subprocess.run(
-            [sys.executable, "-m", "shakefit", *command], check=True, capture_output=True
-        )
+    timing, _ = run_command("hazard", "map", "--study", STUDY, "--supplements", V5, "--out", out)
     return report(
         f"PGA map at 500 m, {len(pd.read_csv(out / 'map.csv')):,} sites, the whole command",
         f"{timing.wall_s:.1f} s, {timing.cpu_s:.1f} s of CPU",

@@ -6,13 +6,12 @@ a checkout of commit 650fe9f is timed on the same file, turn about with this one
 
 import argparse
 import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import pandas as pd
-from _measure import CHECKOUT, report, timed, to_mib
+from _measure import CHECKOUT, report, run_command
 
 from shakefit.files.tables import write_table
 
@@ -25,25 +24,14 @@ TARGET_RATIO = 1 / 3
 
 def invert(checkout: Path, fas: Path, *flags: str) -> dict[str, float]:
     """The times, memory and diagnostics of one process."""
-    with tempfile.TemporaryDirectory() as out, tempfile.TemporaryFile("w+") as printed:
-        words = ["invert", str(fas), "--study", "groningen-v5", "--out", out, *flags]
-        with timed() as timing:
-            process = subprocess.Popen(
-                [sys.executable, "-m", "shakefit", *words],
-                cwd=checkout,
-                env=os.environ | {"PYTHONPATH": str(checkout)},
-                stdout=printed,
-                stderr=printed,
-            )
-            _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            printed.seek(0)
-            sys.exit(printed.read())
+    with tempfile.TemporaryDirectory() as out:
+        words = ["invert", fas, "--study", "groningen-v5", "--out", out, *flags]
+        timing, peak_mib = run_command(*words, checkout=checkout)
         summary = pd.read_csv(Path(out, "summary.csv"))
     return {
         "wall (s)": timing.wall_s,
         "CPU (s)": timing.cpu_s,
-        "memory (MiB)": to_mib(usage.ru_maxrss),
+        "memory (MiB)": peak_mib,
         "least effective samples": summary["ess"].min(),
         "converged": float(summary["converged"].all()),
     }
