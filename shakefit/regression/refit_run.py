@@ -133,21 +133,24 @@ class _BranchFit:
         )
         del rows
         if form.official_layout:
-            self._logarithms([RRUP])
+            self._logarithms([RRUP], "Use `form='regional'` or `form='table'`, which allow it.")
         step = max(1, _VALUES_AT_A_TIME // len(event))
         batches = [measures[start : start + step] for start in range(0, len(measures), step)]
         self.coefficients = np.vstack([self._fit_amplitudes(design, names) for names in batches])
         if form.official_layout:
             self._fit_duration(design, duration)
 
-    def _logarithms(self, names: Sequence[str]) -> Floats:
+    def _logarithms(
+        self,
+        names: Sequence[str],
+        advice: str = "Change the study's sites or measures, and simulate again.",
+    ) -> Floats:
         values = self.run.motions(self.branch, names).to_numpy(float)
         for name, bad in zip(names, np.sum(~((values > 0) & (values < np.inf)), 0), strict=True):
             if bad:
                 raise InputError(
                     f"{self.place}: {name} is zero or not finite in {bad:,} motions, and the "
-                    "equations take its logarithm. Change the study's sites or measures, and "
-                    "simulate again."
+                    f"equations take its logarithm. {advice}"
                 )
         return np.log(values)
 

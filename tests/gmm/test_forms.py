@@ -70,6 +70,20 @@ def test_a_form_follows_a_long_path_and_survives_its_folder(
     assert "d5_75_s" not in sf.predict(asked, coefficients=fit)
 
 
+def test_sites_on_the_fault_need_a_form_that_saturates(exact_run, tmp_path):
+    layout = FAR | {"rrup_km": [0, 1, 2, *FAR["rrup_km"]], "equation": far_field}
+    with np.errstate(all="ignore"):  # The fixture's made-up durations start at 3 km.
+        run = exact_run(["Ca"], SPREADING, **layout, in_memory=True)
+    with pytest.raises(sf.InputError, match=r"rrup_km is zero .* Use `form='regional'`"):
+        sf.refit(run)
+    fit = sf.refit(run, form="regional")
+    on_the_fault = pd.DataFrame({"magnitude": [6.2], "rrup_km": 0.0})
+    (pgv,) = sf.predict(on_the_fault, coefficients=fit)["pgv_cm_s"]
+    assert np.log(pgv) == pytest.approx(far_field(6.2, 0.0), abs=0.01)
+    sf.export_openquake([fit, SIGMAS], tmp_path / "tables")
+    assert "Nearer than" not in (tmp_path / "tables/README.txt").read_text()
+
+
 def test_the_regional_coefficients_are_the_physical_ones(far_run):
     fit = sf.refit(far_run, form="regional")
     form = load_model(coefficients=fit).medians.form

@@ -50,6 +50,5 @@ def openquake(
             overwrite=overwrite,
             progress=progress,
         )
-    print(
-        f"Wrote {len(leaves)} tables and their logic tree to {out}. README.txt gives their limits."
-    )
+    tables = f"{len(leaves)} table{'s' * (len(leaves) > 1)}"
+    print(f"Wrote {tables} and the logic tree to {out}. README.txt gives their limits.")

@@ -151,8 +151,10 @@ def _notes(
         "range": f"The model holds for {model.description.valid} ({model.distance}), and the "
         "table extrapolates it where it reaches further.",
         "edges": f"Above M {largest:g} OpenQuake silently uses M {largest:g}, and below "
-        f"M {smallest:g} it stops with an error. Nearer than {nearest_km:g} km it uses that "
-        f"distance. Beyond {farthest_km:g} km it silently gives no motion (1e-20), so set "
+        f"M {smallest:g} it stops with an error. "
+        + f"Nearer than {nearest_km:g} km it uses that distance. "
+        * bool(nearest_km)
+        + f"Beyond {farthest_km:g} km it silently gives no motion (1e-20), so set "
         "maximum_distance no higher. A period outside the table is an error. It reads only the "
         "total sigma, so calculations that need tau and phi apart cannot use the table.",
     }
