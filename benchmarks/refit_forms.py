@@ -1,4 +1,4 @@
-"""How closely each form follows simulations of M 4 to 8, out to 500 km, in four regions."""
+"""How closely each form follows simulations of M 4 to 8, out to 500 km, in eight regions."""
 
 import argparse
 import sys
@@ -19,14 +19,19 @@ REACH = {
 }
 
 
-def region(stress_bar, quality, kappa0_s, starts_km, slopes, fault):
+def region(stress_bar, path, kappa0_s, starts_km, slopes, fault):
     spreading = {"starts_km": starts_km, "slopes": slopes}
     return REACH | {
         "source": {"stress_bar": stress_bar, "shear_velocity_km_s": 3.5, "density_g_cm3": 2.8},
-        "path": {"q_velocity_km_s": 3.5, "spreading": spreading} | quality,
+        "path": {"q_velocity_km_s": 3.5, "spreading": spreading} | path,
         "site": {"kappa0_s": kappa0_s},
         "fault": {"mechanism": "strike-slip"} | fault,
     }
+
+
+def duration(distances_km, durations_s, final_slope_s_km):
+    table = {"distances_km": distances_km, "durations_s": durations_s}
+    return {"duration": table | {"final_slope_s_km": final_slope_s_km}}
 
 
 STUDIES = {
@@ -50,6 +55,43 @@ STUDIES = {
         [-0.9, 0, -0.5],
         {"mechanism": "normal", "dip_deg": 50, "top_km": 5},
     ),
+    # These four played no part in choosing the regional form's terms. The first has sites at an
+    # Rrup of 0, and the last two have path durations that bend.
+    "surface-rupture": region(
+        100,
+        {"q0": 88, "q_exponent": 0.9},
+        0.047,
+        [1, 30, 50],
+        [-1, -0.6, -0.5],
+        {"dip_deg": 64, "top_km": 0},
+    ),
+    "rising-top": region(
+        185,
+        {"q0": 410, "q_exponent": 0.5},
+        0.006,
+        [1, 50],
+        [-1, -0.5],
+        {"mechanism": "reverse", "dip_deg": 45, "top_km": {"magnitudes": [4, 7], "values": [8, 1]}},
+    ),
+    "steep": region(
+        230,
+        {"q0": 3000, "q_exponent": 0.1} | duration([10, 70, 160], [0, 9.6, 7.8], 0.04),
+        0.006,
+        [1, 90, 150],
+        [-1.33, 0.32, -1.66],
+        {"mechanism": "reverse", "dip_deg": 35, "top_km": 2},
+    ),
+    "long-duration": region(
+        170,
+        {"q0": 525, "q_exponent": 0.45}
+        | duration(
+            [0, 15, 35, 50, 125, 200, 392, 600], [0, 2.6, 17.5, 25.1, 25.1, 28.5, 46, 69.1], 0.111
+        ),
+        0.006,
+        [1, 50],
+        [-1.3, -0.5],
+        {"dip_deg": 90, "top_km": 4},
+    ),
 }
 TARGETS = {
     ("groningen", "rrup_km"): None,
@@ -72,6 +114,8 @@ def main() -> bool:
         for name, study in STUDIES.items():
             run = sf.simulate_study(study, folder / name, workers=options.workers)
             for (form, distance), target in TARGETS.items():
+                if (name, form) == ("surface-rupture", "groningen"):
+                    continue  # It takes the logarithm of Rrup.
                 kept = options.keep and target
                 out = folder / f"{name}-{form}-{distance}" if kept else None
                 fit = sf.refit(run, out, form=form, distance=distance, overwrite=True)
