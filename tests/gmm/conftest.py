@@ -125,7 +125,8 @@ def exact_run(tmp_path, monkeypatch):
             names = ["pgv_cm_s", *(f"sa_{period:g}_cm_s2" for period in study.output.periods_s)]
             scales = np.broadcast_to(more.get("scale", 1), len(names))
             columns = {"event": "e", "magnitude": chunk.magnitude, "rrup_km": rrup_km}
-            columns |= {"rjb_km": np.sqrt(np.maximum(rrup_km**2 - 9, 0)), "pga_cm_s2": 0.9 * np.exp(ln)}
+            rjb_km = np.sqrt(np.maximum(rrup_km**2 - 9, 0))
+            columns |= {"rjb_km": rjb_km, "pga_cm_s2": 0.9 * np.exp(ln)}
             columns |= zip(names, np.outer(scales, np.exp(ln)), strict=True)
             return pd.DataFrame(columns | {"d5_75_s": np.exp(ln_duration)})
 

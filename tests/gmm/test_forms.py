@@ -70,10 +70,11 @@ def test_a_form_follows_a_long_path_and_survives_its_folder(
     assert "d5_75_s" not in sf.predict(asked, coefficients=fit)
 
 
+# The fixture's Groningen equations have no value on the fault.
+@pytest.mark.filterwarnings("ignore::RuntimeWarning:tests.gmm.conftest")
 def test_sites_on_the_fault_need_a_form_that_saturates(exact_run, tmp_path):
     layout = FAR | {"rrup_km": [0, 1, 2, *FAR["rrup_km"]], "equation": far_field}
-    with np.errstate(all="ignore"):  # The fixture's made-up durations start at 3 km.
-        run = exact_run(["Ca"], SPREADING, **layout, in_memory=True)
+    run = exact_run(["Ca"], SPREADING, **layout, in_memory=True)
     with pytest.raises(sf.InputError, match=r"rrup_km is zero .* Use `form='regional'`"):
         sf.refit(run)
     fit = sf.refit(run, form="regional")
