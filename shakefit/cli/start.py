@@ -19,8 +19,9 @@ def main() -> None:
     if words[:1] in (["exsim"], ["simulate"]) or words[:2] == ["site", "batch"]:
         # Their own threads fill the cores, and idle ones of the linear algebra would spin.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports, the compiler and figures make many objects and little garbage.
-    gc.set_threshold(50_000)
+    # Imports, the compiler and figures make many objects and little garbage. A run of `exsim` is
+    # so short that one collection would add 4 % to it.
+    gc.set_threshold(200_000 if words[:1] == ["exsim"] else 50_000)
     try:
         if (call := simple_exsim_call(words)) is None:
             from shakefit.cli.app import main as run_application
