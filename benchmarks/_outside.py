@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 SETTING = "SHAKEFIT_DATA"
-FOLDER = Path(os.environ.get(SETTING) or Path(__file__).resolve().parents[2] / "shared")
+FOLDER = Path(os.environ.get(SETTING) or Path(__file__).resolve().parents[2] / "shared").resolve()
 POINTER = f"needs the outside data: set {SETTING} to its folder (see docs/outside-data.md)"
 
 

@@ -5,14 +5,13 @@ python benchmarks/records.py [accuracy] [speed]
 
 import gzip
 import json
-import subprocess
 import sys
 import tempfile
 import warnings
 from pathlib import Path
 
 import numpy as np
-from _measure import report, timed
+from _measure import report, run_command
 from _outside import outside
 
 from shakefit.api.record_spectra import record_spectrum
@@ -84,9 +83,8 @@ def bgar(folder: Path) -> bool:
 
 
 def italy(folder: Path) -> bool:
-    command = [sys.executable, "-m", "shakefit", "records", "process", DATA / "ne-italy-ogs2019"]
-    with timed() as timing:
-        subprocess.run([*command, "--out", folder, "--workers", "2"], check=True)
+    source = DATA / "ne-italy-ogs2019"
+    timing, _ = run_command("records", "process", source, "--out", folder, "--workers", 2)
     columns = [Column("event", str), Column("station", str)]
     tables = [read_table(folder / name, columns) for name in ("flatfile.csv", "rejected.csv")]
     records = [tuple(row) for table in tables for row in table.to_numpy()]
